@@ -1,0 +1,80 @@
+"""The driver plugin contract: a device's bytes in, readings out."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+from tracking.contract import Kind
+from warehouse.plugins import Plugin, PluginSettings, Registry
+
+__all__ = ["Decoded", "Driver", "Kind", "PluginSettings", "Port", "Reading", "Reject"]
+
+
+class Reading(NamedTuple):
+    """One measurement, with tag and beacon as the device names them. Build it with keywords."""
+
+    kind: Kind
+    tag: str  # empty when the device does not say: the connection's own tag is meant
+    beacon: str = ""
+    value: float = math.nan  # see Kind
+    x_m: float = math.nan
+    y_m: float = math.nan
+    z_m: float = math.nan
+    time_s: float = math.nan  # Unix time, if the device has a clock; else the arrival time counts
+
+
+class Reject(NamedTuple):
+    reason: str  # one of a few fixed phrases, since rejects are counted by it
+    sample: str  # the offending input, for a person to look at
+
+
+@dataclass
+class Decoded:
+    readings: list[Reading] = field(default_factory=list)
+    rejects: list[Reject] = field(default_factory=list)
+
+
+class Port(Protocol):
+    """A serial line. `read` returns what arrives within a short time-out, perhaps nothing."""
+
+    def read(self) -> bytes: ...
+
+    def write(self, data: bytes) -> None: ...
+
+
+class Driver(Plugin, ABC):
+    """Decodes the bytes of one connection."""
+
+    transports: ClassVar[tuple[str, ...]] = ("serial", "http")
+    baud: ClassVar[int] = 115_200
+
+    def __init__(self, settings: Any) -> None:
+        self.settings = settings
+
+    @abstractmethod
+    def feed(self, data: bytes) -> Decoded:
+        """Decode the next bytes: any piece of a stream, or one whole request body.
+
+        Bad input becomes a Reject, never an exception.
+        """
+
+    def finish(self) -> Decoded:
+        """The stream has ended or broken: account for an unfinished line, and forget it."""
+        return Decoded()
+
+    def save(self) -> bytes:
+        """What must outlive this object between two calls of `feed`."""
+        return b""
+
+    def restore(self, state: bytes) -> None:
+        """Take back what `save` gave."""
+
+    def start(self, port: Port) -> None:
+        """Get a device streaming. Called on opening its port, and again whenever it is silent.
+
+        What is read here also reaches `feed`, so listening loses nothing.
+        """
+
+
+drivers: Registry[Driver] = Registry("palletwatch.drivers", Driver)

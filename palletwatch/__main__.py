@@ -1,0 +1,3 @@
+from palletwatch.cli import main
+
+main(prog_name="palletwatch")

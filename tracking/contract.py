@@ -1,0 +1,101 @@
+"""The filter plugin contract: readings in, fixes out. Metres, seconds and the warehouse's frame."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from warehouse.plugins import Plugin, PluginSettings, Registry
+
+__all__ = ["FIX", "NO_BEACON", "READING", "Filter", "Kind", "PluginSettings", "Site"]
+
+Floats = NDArray[np.float64]
+Records = NDArray[np.void]
+
+
+class Kind(IntEnum):
+    """What a reading measures, and so what its `value` means."""
+
+    RANGE = 0  # slant distance to the beacon, m
+    RSSI = 1  # signal strength between tag and beacon, dBm
+    POSITION = 2  # x_m, y_m and perhaps z_m; value is its 95 % radius in m, or NaN if not given
+
+
+NO_BEACON = -1
+
+# `tag` is any id; `beacon` is a row of Site.beacons_m. Fields that do not apply are NaN.
+READING = np.dtype(
+    [
+        ("time_s", "f8"),
+        ("tag", "i8"),
+        ("beacon", "i4"),
+        ("kind", "u1"),
+        ("value", "f8"),
+        ("x_m", "f8"),
+        ("y_m", "f8"),
+        ("z_m", "f8"),
+    ]
+)
+
+# The tag lies within `radius95_m` of (x_m, y_m) 95 times in 100. Every field is finite.
+FIX = np.dtype(
+    [
+        ("time_s", "f8"),
+        ("tag", "i8"),
+        ("x_m", "f8"),
+        ("y_m", "f8"),
+        ("z_m", "f8"),
+        ("vx_mps", "f8"),
+        ("vy_mps", "f8"),
+        ("radius95_m", "f8"),
+    ]
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """What a filter may know before the first reading."""
+
+    beacons_m: Floats  # (beacons, 3); NaN where a coordinate is unknown
+    tag_height_m: float | None = None  # the usual height; a tag may be higher or lower
+    outline_m: Floats | None = None  # (corners, 2)
+    walls_m: Floats = field(default_factory=lambda: np.empty((0, 4)))  # x1, y1, x2, y2
+
+
+class Filter(Plugin, ABC):
+    """Estimates where every tag of one installation is, from past readings only."""
+
+    kinds: ClassVar[frozenset[Kind]]  # it is given readings of these kinds alone
+    default_for: ClassVar[frozenset[Kind]] = frozenset()  # used for these when none is chosen
+
+    def __init__(self, site: Site, settings: Any) -> None:
+        self.site = site
+        self.settings = settings
+
+    @abstractmethod
+    def update(self, readings: Records) -> Records:
+        """Take READING rows, in time order for each tag, and return FIX rows in time order.
+
+        Give a fix for each distinct time of each tag that can be placed, and none otherwise.
+        """
+
+    @abstractmethod
+    def save_tag(self, tag: int) -> bytes:
+        """All that is known of one tag; empty if nothing is."""
+
+    @abstractmethod
+    def restore_tag(self, tag: int, state: bytes) -> None:
+        """Take back what `save_tag` gave, on the same site and settings."""
+
+    def save_shared(self) -> bytes:
+        """What was learnt across tags, such as a beacon's bias."""
+        return b""
+
+    def restore_shared(self, state: bytes) -> None:
+        """Take back what `save_shared` gave. Called before any `restore_tag`."""
+
+
+filters: Registry[Filter] = Registry("palletwatch.filters", Filter)
