@@ -1,0 +1,76 @@
+"""Numbers as people write them. One that could mean two things is refused, never guessed."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from warehouse.errors import InputError
+
+_GROUPING = " '\u2019\u00a0\u202f\u2009"
+_TWO_MEANINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_LONGEST = 64
+
+
+def _written_with(mark: str, other: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}([{other}{_GROUPING}])[0-9]{{3}}(?:\1[0-9]{{3}})*"
+    digits = rf"(?:{grouped}|[0-9]+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+"
+    return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?[0-9]{{1,3}})?")
+
+
+_PATTERNS = {".": _written_with(".", ","), ",": _written_with(",", ".")}
+_NUMBER_IN_TEXT = re.compile(r"[0-9]*[.,][0-9.,]*[0-9]")
+_TO_PLAIN = {
+    ".": str.maketrans("", "", "," + _GROUPING),
+    ",": str.maketrans(",", ".", "." + _GROUPING),
+}
+
+
+class AmbiguousNumberError(InputError):
+    pass
+
+
+class NumberCell(str):
+    """The text of a workbook cell that holds a true number, so its point is a decimal point."""
+
+    __slots__ = ()
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that these cells prove: "0,5" proves the comma, "1,500" nothing."""
+    proven = set()
+    for cell in cells:
+        if isinstance(cell, NumberCell) or len(cell) > _LONGEST:
+            continue
+        for number in _NUMBER_IN_TEXT.findall(cell):
+            marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(number)]
+            if len(marks) == 1:
+                proven.add(marks[0])
+    return proven
+
+
+def has_two_meanings(text: str) -> bool:
+    return not isinstance(text, NumberCell) and bool(_TWO_MEANINGS.fullmatch(_signed(text)))
+
+
+def parse_number(text: str, decimal_mark: str | None = None) -> Decimal:
+    """`decimal_mark` settles "1,500" and "1.500", and nothing else."""
+    if isinstance(text, NumberCell):
+        return Decimal(text)
+    number = _signed(text)
+    marks: Iterable[str] = _PATTERNS
+    if has_two_meanings(number):
+        if decimal_mark is None:
+            whole, part = re.split("[.,]", number)
+            raise AmbiguousNumberError(
+                f"{text!r} could mean a little over {whole} or {whole}{part}. "
+                f"Write {whole}{part}, or {number}0 for the fraction"
+            )
+        marks = decimal_mark
+    for mark in marks:
+        if len(number) <= _LONGEST and _PATTERNS[mark].fullmatch(number):
+            return Decimal(number.translate(_TO_PLAIN[mark]))
+    raise InputError(f"{text[:_LONGEST]!r} is not a number")
+
+
+def _signed(text: str) -> str:
+    return text.replace("\u2212", "-")
