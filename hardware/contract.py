@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -75,6 +76,15 @@ class Driver(Plugin, ABC):
 
         What is read here also reaches `feed`, so listening loses nothing.
         """
+
+    def encode(
+        self, readings: Sequence[Reading], beacons_m: Mapping[str, tuple[float, float, float]]
+    ) -> bytes:
+        """What the device would send for the readings of one instant. Only simulation needs it.
+
+        Raises ValueError for readings that the format cannot carry.
+        """
+        raise NotImplementedError(f"{self.label} cannot be simulated")
 
 
 drivers: Registry[Driver] = Registry("palletwatch.drivers", Driver)

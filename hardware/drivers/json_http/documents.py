@@ -1,0 +1,86 @@
+"""From a request body to the items in it, however they were wrapped."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from hardware.screening import MAX_SAMPLE_CHARS, printable
+
+MAX_DEPTH = 16
+MAX_INTEGER_DIGITS = 40
+SHARED_FIELDS = ("tag", "time")
+
+_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]', re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    sample: str
+
+
+def items(body: bytes) -> Iterator[Any]:
+    """Each item of a document or of JSON lines, and an Unreadable for what does not parse."""
+    encoding = json.detect_encoding(body)
+    # Bytes that are not UTF-8 must not turn into a name that looks valid.
+    text = body.decode(encoding, "surrogateescape" if "utf-8" in encoding else "replace").strip()
+    if not text:
+        return
+    documents = [_parse(text)]
+    if isinstance(documents[0], Unreadable):
+        lines = [_parse(line.strip()) for line in re.split(r"[\r\n]+", text) if line.strip()]
+        if any(isinstance(line, dict | list) for line in lines):
+            documents = lines
+    for document in documents:
+        if isinstance(document, list):
+            yield from document
+        elif isinstance(document, dict) and isinstance(document.get("readings"), list):
+            shared = {name: document[name] for name in SHARED_FIELDS if name in document}
+            for item in document["readings"]:
+                yield shared | item if isinstance(item, dict) else item
+        else:
+            yield document
+
+
+def sample(item: Any) -> str:
+    text = ""
+    for piece in json.JSONEncoder().iterencode(item):  # lazy, so depth and size cost nothing
+        text += piece
+        if len(text) > MAX_SAMPLE_CHARS:
+            break
+    return printable(text)
+
+
+def _integer(digits: str) -> int | float:
+    return int(digits) if len(digits) <= MAX_INTEGER_DIGITS else float(digits)
+
+
+_DECODER = json.JSONDecoder(parse_int=_integer, strict=False)
+
+
+def _parse(text: str) -> Any:
+    try:
+        try:
+            return _DECODER.decode(text)
+        except RecursionError:
+            return _DECODER.decode(_pruned(text))
+    except json.JSONDecodeError as error:
+        return Unreadable(printable(f"{error.msg} (character {error.pos + 1}): {text}"))
+
+
+def _pruned(text: str) -> str:
+    """Empty what is nested too deeply, so that one such item does not cost its neighbours."""
+    kept, start, depth = [], 0, 0
+    for token in _STRING_OR_BRACKET.finditer(text):
+        if token[0] in "[{":
+            depth += 1
+            if depth == MAX_DEPTH:
+                kept.append(text[start : token.end()])
+        elif token[0] in "]}":
+            if depth == MAX_DEPTH:
+                start = token.start()
+            depth -= 1
+    if depth < MAX_DEPTH:
+        kept.append(text[start:])
+    return "".join(kept)

@@ -1,0 +1,104 @@
+"""A reading as a JSON object: what this driver accepts and `palletwatch decode` prints."""
+
+import math
+from datetime import datetime
+from typing import Any
+
+from hardware.contract import Kind, Reading
+from hardware.screening import NOT_FINITE
+
+_KINDS = {"range": Kind.RANGE, "rssi": Kind.RSSI, "position": Kind.POSITION}
+_TELLTALES = {"range": Kind.RANGE, "rssi": Kind.RSSI, "x": Kind.POSITION}
+_VALUE_FIELDS = {Kind.RANGE: "range", Kind.RSSI: "rssi", Kind.POSITION: "radius95"}
+
+
+class BadItemError(ValueError):
+    """Its message is the reject's reason."""
+
+
+def to_fields(reading: Reading) -> dict[str, str | float]:
+    names = {"kind": Kind(reading.kind).name.lower(), "tag": reading.tag, "beacon": reading.beacon}
+    numbers = {
+        "x": reading.x_m,
+        "y": reading.y_m,
+        "z": reading.z_m,
+        _VALUE_FIELDS[reading.kind]: reading.value,
+        "time": reading.time_s,
+    }
+    return {
+        **{field: name for field, name in names.items() if name},
+        **{field: float(number) for field, number in numbers.items() if math.isfinite(number)},
+    }
+
+
+def from_fields(item: Any) -> list[Reading]:
+    """The reading of the item's `kind`; without one, a reading for each measurement it holds."""
+    if not isinstance(item, dict):
+        raise BadItemError("not an object")
+    tag, time_s = _name(item, "tag"), _time_s(item)
+    readings = []
+    for kind in _kinds(item):
+        if kind == Kind.POSITION:
+            reading = Reading(
+                kind,
+                tag,
+                value=_number(item, "radius95", required=False),
+                x_m=_number(item, "x"),
+                y_m=_number(item, "y"),
+                z_m=_number(item, "z", required=False),
+                time_s=time_s,
+            )
+        else:
+            value = _number(item, _VALUE_FIELDS[kind])
+            reading = Reading(kind, tag, _name(item, "beacon"), value, time_s=time_s)
+        readings.append(reading)
+    return readings
+
+
+def _kinds(item: dict[str, Any]) -> list[Kind]:
+    stated = item.get("kind")
+    if stated is not None:
+        if not isinstance(stated, str) or stated.lower() not in _KINDS:
+            raise BadItemError("unknown kind")
+        return [_KINDS[stated.lower()]]
+    kinds = [kind for field, kind in _TELLTALES.items() if item.get(field) is not None]
+    if not kinds:
+        raise BadItemError("no measurement")
+    if len(kinds) > 1 and Kind.POSITION in kinds:  # x and y could as well be the beacon's
+        raise BadItemError("kind is missing")
+    return kinds
+
+
+def _name(item: dict[str, Any], field: str) -> str:
+    name = item.get(field)
+    if name is None:
+        return ""
+    if type(name) not in (str, int):
+        raise BadItemError(f"{field} is not a name")
+    return str(name).strip(" ")
+
+
+def _number(item: dict[str, Any], field: str, required: bool = True) -> float:
+    number = item.get(field)
+    if number is None:
+        if required:
+            raise BadItemError(f"{field} is missing")
+        return math.nan
+    if type(number) not in (float, int):
+        raise BadItemError(f"{field} is not a number")
+    if not math.isfinite(number):
+        raise BadItemError(NOT_FINITE)
+    return float(number)
+
+
+def _time_s(item: dict[str, Any]) -> float:
+    stamp = item.get("time")
+    if not isinstance(stamp, str):
+        return _number(item, "time", required=False)
+    try:
+        moment = datetime.fromisoformat(stamp)
+    except ValueError:
+        raise BadItemError("unreadable time") from None
+    if moment.tzinfo is None:
+        raise BadItemError("time has no UTC offset")
+    return moment.timestamp()

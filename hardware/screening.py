@@ -1,0 +1,106 @@
+"""The checks that every decoded reading passes, whichever driver it came from."""
+
+import math
+
+from hardware.contract import Decoded, Kind, Reading, Reject
+
+MAX_NAME_CHARS = 64
+MAX_SAMPLE_CHARS = 200
+MAX_RANGE_M = 1_000.0
+MAX_COORDINATE_M = 10_000.0
+MAX_RADIUS_M = 1_000.0
+MIN_RSSI_DBM = -150.0
+MAX_RSSI_DBM = 20.0
+MAX_FUTURE_S = 5.0
+MAX_AGE_S = 30 * 86_400.0
+
+NOT_FINITE = "not a finite number"
+
+
+def screen(decoded: Decoded, received_s: float | None) -> Decoded:
+    """Move impossible readings to the rejects, and make every reject safe to store and show.
+
+    Given the time of arrival, each reading that is kept has a time, and none is later than that.
+    """
+    rejects = [
+        Reject(printable(reason, MAX_NAME_CHARS), printable(sample))
+        for reason, sample in decoded.rejects
+    ]
+    readings = []
+    for reading in decoded.readings:
+        reason = _name_fault(reading) or _value_fault(reading) or _time_fault(reading, received_s)
+        if reason:
+            rejects.append(Reject(reason, _describe(reading)))
+        elif received_s is None or reading.time_s <= received_s:
+            readings.append(reading)
+        else:
+            readings.append(reading._replace(time_s=received_s))
+    return Decoded(readings, rejects)
+
+
+def printable(raw: str | bytes, limit_chars: int = MAX_SAMPLE_CHARS) -> str:
+    """The start of `raw` on one line, with escapes for NUL, lone surrogates and the like."""
+    text = raw[: limit_chars + 1]
+    if isinstance(text, bytes):
+        text = text.decode("ascii", "backslashreplace")
+    if not text.isprintable():
+        text = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+    return text if len(text) <= limit_chars else text[: limit_chars - 3] + "..."
+
+
+def _name_fault(reading: Reading) -> str | None:
+    if len(reading.tag) > MAX_NAME_CHARS or len(reading.beacon) > MAX_NAME_CHARS:
+        return "name too long"
+    if not (reading.tag.isprintable() and reading.beacon.isprintable()):
+        return "unprintable name"
+    if not reading.beacon and reading.kind in (Kind.RANGE, Kind.RSSI):
+        return "no beacon"
+    return None
+
+
+def _value_fault(reading: Reading) -> str | None:
+    if reading.kind == Kind.POSITION:
+        return _position_fault(reading)
+    if not math.isfinite(reading.value):
+        return NOT_FINITE
+    if reading.kind == Kind.RANGE and reading.value < 0:
+        return "negative range"
+    if reading.kind == Kind.RANGE and reading.value > MAX_RANGE_M:
+        return "absurd range"
+    if reading.kind == Kind.RSSI and not MIN_RSSI_DBM <= reading.value <= MAX_RSSI_DBM:
+        return "impossible signal level"
+    return None
+
+
+def _position_fault(reading: Reading) -> str | None:
+    # Height and radius are optional, and NaN is how a driver leaves them out.
+    z_m = 0.0 if math.isnan(reading.z_m) else reading.z_m
+    radius_m = 0.0 if math.isnan(reading.value) else reading.value
+    if not all(map(math.isfinite, (reading.x_m, reading.y_m, z_m, radius_m))):
+        return NOT_FINITE
+    if max(abs(reading.x_m), abs(reading.y_m), abs(z_m)) > MAX_COORDINATE_M:
+        return "absurd coordinates"
+    if not 0 <= radius_m <= MAX_RADIUS_M:
+        return "absurd radius"
+    return None
+
+
+def _time_fault(reading: Reading, received_s: float | None) -> str | None:
+    if math.isinf(reading.time_s):
+        return NOT_FINITE
+    if received_s is None:
+        return None
+    if reading.time_s > received_s + MAX_FUTURE_S:
+        return "time in the future"
+    if reading.time_s < received_s - MAX_AGE_S:
+        return "time too old"
+    return None
+
+
+def _describe(reading: Reading) -> str:
+    given = (
+        f"{name}={value}"
+        for name, value in reading._asdict().items()
+        if name != "kind" and value != "" and not (isinstance(value, float) and math.isnan(value))
+    )
+    return printable(" ".join((Kind(reading.kind).name.lower(), *given)))

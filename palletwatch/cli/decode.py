@@ -1,0 +1,102 @@
+"""`palletwatch decode`: a captured log as JSON lines."""
+
+import codecs
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+from typing import BinaryIO
+
+import click
+
+from hardware.contract import Decoded, Driver, drivers
+from hardware.drivers.json_http.fields import to_fields
+from hardware.lines import LineDriver
+from hardware.screening import screen
+from warehouse.errors import InputError
+
+BLOCK_BYTES = 64 * 1024
+MAX_MESSAGE_MIB = 16
+
+# How a log that was saved as text begins. UTF-32 is first, since its mark starts like UTF-16's.
+_ENCODINGS = {
+    rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32",
+    rb"\xff\xfe|\xfe\xff": "utf-16",
+    rb"(?:[\t-~]\0){8}": "utf-16-le",
+    rb"(?:\0[\t-~]){8}": "utf-16-be",
+}
+
+
+@click.command()
+@click.argument("driver_name", metavar="DRIVER")
+@click.argument("file", type=click.File("rb"))
+def decode(driver_name: str, file: BinaryIO) -> None:
+    """Print the readings in a captured log as JSON lines.
+
+    FILE may be - for standard input. Rejected input is counted by reason on standard error.
+    """
+    driver_class = drivers.get(driver_name)
+    driver = driver_class(driver_class.parse_settings({}))
+    readings = 0
+    rejects: Counter[str] = Counter()
+    samples: dict[str, str] = {}
+    for piece in _decode(driver, file):
+        decoded = screen(piece, received_s=None)
+        lines = (f"{json.dumps(to_fields(reading))}\n" for reading in decoded.readings)
+        click.echo("".join(lines), nl=False)
+        readings += len(decoded.readings)
+        for reason, sample in decoded.rejects:
+            rejects[reason] += 1
+            samples.setdefault(reason, sample)
+
+    click.echo(f"{readings} decoded, {rejects.total()} rejected", err=True)
+    for reason, count in rejects.most_common():
+        click.echo(f"  {count} {reason}, first: {samples[reason]}", err=True)
+    if not readings:
+        raise InputError(f"{_name(file)}: the driver {driver_name!r} found no readings in it.")
+
+
+def _decode(driver: Driver, file: BinaryIO) -> Iterator[Decoded]:
+    if isinstance(driver, LineDriver):
+        yield from map(driver.feed, _text_blocks(file))
+    elif "serial" in driver.transports:
+        yield from map(driver.feed, _blocks(file))
+    else:
+        yield driver.feed(_message(file))
+    yield driver.finish()
+
+
+def _blocks(file: BinaryIO) -> Iterator[bytes]:
+    try:
+        yield from iter(partial(file.read, BLOCK_BYTES), b"")
+    except OSError as error:
+        raise InputError(f"{_name(file)}: {error.strerror}") from error
+
+
+def _text_blocks(file: BinaryIO) -> Iterator[bytes]:
+    """The bytes that the device sent, even if an editor or PowerShell saved them as UTF-16."""
+    blocks = _blocks(file)
+    head = next(blocks, b"")
+    for start, encoding in _ENCODINGS.items():
+        if re.match(start, head):
+            texts = codecs.iterdecode(chain([head], blocks), encoding, "replace")
+            return (text.encode() for text in texts)
+    return chain([head.removeprefix(codecs.BOM_UTF8)], blocks)
+
+
+def _message(file: BinaryIO) -> bytes:
+    message = bytearray()
+    for block in _blocks(file):
+        message += block
+        if len(message) > MAX_MESSAGE_MIB * 1024 * 1024:
+            raise InputError(
+                f"{_name(file)}: this driver reads a file as one message, "
+                f"of at most {MAX_MESSAGE_MIB} MiB. Split the file."
+            )
+    return bytes(message)
+
+
+def _name(file: BinaryIO) -> str:
+    return getattr(file, "name", "<stdin>")
