@@ -63,6 +63,7 @@ class Site:
     tag_height_m: float | None = None  # the usual height; a tag may be higher or lower
     outline_m: Floats | None = None  # (corners, 2)
     walls_m: Floats = field(default_factory=lambda: np.empty((0, 4)))  # x1, y1, x2, y2
+    start_m: tuple[float, float, float] | None = None  # where tags begin, to about a metre
 
 
 class Filter(Plugin, ABC):
@@ -88,7 +89,7 @@ class Filter(Plugin, ABC):
 
     @abstractmethod
     def restore_tag(self, tag: int, state: bytes) -> None:
-        """Take back what `save_tag` gave, on the same site and settings."""
+        """Take back what `save_tag` gave, on the same site and settings. Empty forgets the tag."""
 
     def save_shared(self) -> bytes:
         """What was learnt across tags, such as a beacon's bias."""

@@ -1,0 +1,1 @@
+"""The built-in filter plugins, one folder each, and the parts they share."""
