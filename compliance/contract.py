@@ -1,8 +1,16 @@
 """The rule plugin contract: loads in, findings out."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
+from typing import Any
+
+from warehouse.plugins import Plugin, Registry
+from warehouse.units import UnitSystem
+
+FindingKey = tuple[str, ...]
 
 
 class Status(StrEnum):
@@ -21,6 +29,14 @@ class Line:
     state: str | None  # solid, liquid or gas
     volume_l: Decimal | None
     mass_kg: Decimal | None
+
+    @property
+    def is_harmless(self) -> bool:
+        return self.hazards is not None and not self.hazards
+
+    @property
+    def has_quantity(self) -> bool:
+        return self.volume_l is not None or self.mass_kg is not None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -55,3 +71,113 @@ class Finding:
     message: str
     remedy: str
     citation: str
+
+    @property
+    def key(self) -> FindingKey:
+        return (self.rule, *self.subject)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Share:
+    """What one load adds to a total, in a unit of the rule's choosing."""
+
+    certain: Decimal = Decimal(0)
+    doubtful: Decimal = Decimal(0)  # a known amount that may or may not count
+    unmeasured: bool = False  # it holds more, of unknown amount
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Total:
+    certain: Decimal
+    doubtful: Decimal
+    shares: Mapping[str, Share]  # by load id
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Gauge:
+    rule: str
+    name: str
+    measured: Decimal  # in `unit`
+    limit: Decimal
+    unit: str
+    uncounted: int  # loads that may add to `measured`
+
+
+@dataclass(frozen=True, slots=True)
+class RuleSpec:
+    """One rule as data: a plugin and its settings."""
+
+    key: str
+    name: str
+    plugin: str
+    settings: Mapping[str, Any]
+    citation: str
+
+
+class Rule(Plugin, ABC):
+    """Judges loads singly, in pairs or by totals: override the methods that apply.
+
+    A rule keeps no state. The engine calls a method again only when its arguments have changed,
+    and what it returns replaces what it returned before. No two calls may share a subject, and
+    the empty subject is the engine's own.
+    """
+
+    opposed: Collection[tuple[str, str]] = ()  # the pairs of roles that `judge_pair` is to see
+    reach_m: float = 0.0  # the widest gap, less both 95 % radii, that can give a finding
+
+    def __init__(self, spec: RuleSpec, units: UnitSystem) -> None:
+        self.spec = spec
+        self.units = units
+        self.settings = self.parse_settings(spec.settings)
+
+    @abstractmethod
+    def roles(self, lines: tuple[Line, ...]) -> Collection[str]:
+        """The parts that a load of these lines plays. With none, the rule never sees the load."""
+
+    def judge_load(self, load: Load) -> Iterable[Finding]:
+        return ()
+
+    def judge_pair(self, first: Load, second: Load) -> Iterable[Finding]:
+        """Two placed loads of opposed roles that may be within reach, in order of id."""
+        return ()
+
+    def shares(self, load: Load) -> Mapping[str, Share]:
+        """What the load adds to each group that it belongs to."""
+        return {}
+
+    def judge_total(self, group: str, total: Total) -> Iterable[Finding]:
+        return ()
+
+    def gauges(self, totals: Mapping[str, Total]) -> Iterable[Gauge]:
+        """`totals` lacks the groups that are empty."""
+        return ()
+
+    def finding(
+        self,
+        *,
+        kind: str,
+        status: Status,
+        subject: tuple[str, ...],
+        pallets: Iterable[str],
+        message: str,
+        remedy: str,
+        measured: Decimal | None = None,
+        limit: Decimal | None = None,
+        unit: str = "",
+    ) -> Finding:
+        return Finding(
+            rule=self.spec.key,
+            kind=kind,
+            status=status,
+            subject=subject,
+            pallets=tuple(sorted(pallets)),
+            measured=measured,
+            limit=limit,
+            unit=unit,
+            message=message,
+            remedy=remedy,
+            citation=self.spec.citation,
+        )
+
+
+rules: Registry[Rule] = Registry("palletwatch.rules", Rule)

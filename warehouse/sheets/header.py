@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from warehouse.sheets.spellings import is_unit
 
 _BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\W*")
+_FEET_OR_INCHES = re.compile(r"""([^'"]+)(['"])""")
 _LAST_WORD = re.compile(r"(.+?)(?:[\s_]in)?[\s_/,-]+([^\s_/,-]+)")
 _LONGEST = 100
 
@@ -34,9 +35,10 @@ class Headings:
         return {column: by_rank[min(by_rank)] for column, by_rank in ranked.items()}
 
     def _name_and_unit(self, heading: str) -> tuple[str, str]:
-        if _key(heading) not in self._known:
-            if match := _BRACKETED.fullmatch(heading):
-                return _key(match[1]), match[2].strip()
-            if (match := _LAST_WORD.fullmatch(heading)) and is_unit(match[2]):
-                return _key(match[1]), match[2]
+        match = _BRACKETED.fullmatch(heading) or _FEET_OR_INCHES.fullmatch(heading)
+        if match and _key(match[1]) in self._known:
+            return _key(match[1]), match[2].strip()
+        match = _LAST_WORD.fullmatch(heading)
+        if match and is_unit(match[2]) and _key(heading) not in self._known:
+            return _key(match[1]), match[2]
         return _key(heading), ""

@@ -19,6 +19,7 @@ def _written_with(mark: str, other: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _written_with(".", ","), ",": _written_with(",", ".")}
 _NUMBER_IN_TEXT = re.compile(r"[0-9]*[.,][0-9.,]*[0-9]")
+_TO_SHAPE = str.maketrans("23456789", "11111111")
 _TO_PLAIN = {
     ".": str.maketrans("", "", "," + _GROUPING),
     ",": str.maketrans(",", ".", "." + _GROUPING),
@@ -37,14 +38,14 @@ class NumberCell(str):
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove: "0,5" proves the comma, "1,500" nothing."""
+    typed = (cell for cell in cells if len(cell) <= _LONGEST and not isinstance(cell, NumberCell))
+    # Only a number's shape matters here, and a long column has few shapes.
+    shapes = set("\n".join(typed).translate(_TO_SHAPE).split("\n"))
     proven = set()
-    for cell in cells:
-        if isinstance(cell, NumberCell) or len(cell) > _LONGEST:
-            continue
-        for number in _NUMBER_IN_TEXT.findall(cell):
-            marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(number)]
-            if len(marks) == 1:
-                proven.add(marks[0])
+    for number in _NUMBER_IN_TEXT.findall("\n".join(shapes)):
+        marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(number)]
+        if len(marks) == 1:
+            proven.add(marks[0])
     return proven
 
 

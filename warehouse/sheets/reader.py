@@ -18,7 +18,8 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1_000
 HEADER_WITHIN_ROWS = 50
 
-_EMPTY = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "#n/a", "null", "nan"})
+_EMPTY = {"-", "--", "\u2013", "\u2014", "N/A", "NA", "N.A.", "#N/A", "NULL", "NAN"}
+_EMPTY |= {word.lower() for word in _EMPTY} | {"N/a", "Null", "NaN"}  # but "Na" is sodium
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
@@ -73,7 +74,11 @@ def read_table(
     if header.sheet is not None:
         name = f"{name}, sheet {header.sheet!r}"
     numeric = list(found) if numeric is None else numeric
-    return Table(name, found, numbers, header.separator, numeric, notes)
+    used = {position for [(position, _)] in header.found.values()}
+    ignored = [
+        cell.strip() for i, cell in enumerate(header.cells) if i not in used and cell.strip()
+    ]
+    return Table(name, found, numbers, header.separator, numeric, ignored, notes)
 
 
 def _content(source: Source, max_bytes: int) -> bytes:
@@ -158,7 +163,7 @@ def _body(header: _Header, max_rows: int) -> tuple[list[int], list[list[str]]]:
     if header.separator:
         width = max(position for position, cell in enumerate(header.cells, 1) if cell.strip())
     numbers: list[int] = []
-    rows = []
+    rows: list[list[str]] = []
     for number, row in enumerate(header.below, header.number + 1):
         if not "".join(row).strip() or row == header.cells:
             continue
@@ -178,6 +183,6 @@ def _cells(rows: list[list[str]], position: int) -> list[str]:
     cells = (row[position] if position < len(row) else "" for row in rows)
     # A cell that needs no trimming is kept itself, so that a NumberCell stays one.
     return [
-        "" if (trimmed := cell.strip()).lower() in _EMPTY else cell if trimmed == cell else trimmed
+        "" if (trimmed := cell.strip()) in _EMPTY else cell if trimmed == cell else trimmed
         for cell in cells
     ]

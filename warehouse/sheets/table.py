@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
@@ -34,7 +34,8 @@ class Table:
     row_numbers: list[int]
     separator: str | None  # None for a workbook
     numeric: Collection[str]
-    notes: list[str] = field(default_factory=list)  # what was assumed, for the person to see
+    ignored: list[str]  # the headings of the file's other columns
+    notes: list[str]  # what was assumed, for the person to see
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -50,6 +51,8 @@ class Table:
         """NaN for an empty cell and, if `lenient`, for one that is no finite number."""
         cells = self.texts(column)
         joined = "".join(cells)
+        if "," in joined and "." not in joined and self._marks == {","}:
+            cells = [cell.replace(",", ".") for cell in cells]
         if "_" not in joined and ("." not in joined or self._point_is_decimal):
             try:
                 values = np.array([float(cell or "nan") for cell in cells], dtype=np.float64)

@@ -1,0 +1,96 @@
+"""Keeps the findings of a set of rules up to date as loads arrive, move and leave."""
+
+import logging
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from compliance.contract import Finding, FindingKey, Gauge, Line, Load, RuleSpec, rules
+from compliance.engine.ledger import Ledger, describe
+from compliance.engine.runner import Runner
+from compliance.engine.unknown import UNKNOWN, UnknownRule
+from warehouse.errors import InputError
+from warehouse.units import UnitSystem
+
+__all__ = ["Engine", "FindingKey", "Gauge", "RuleSpec"]
+
+logger = logging.getLogger(__name__)
+
+_FARTHEST_M = 1e12
+
+
+class Engine:
+    """`findings`, `failures` and `gauges()` stand as of the last `settle()`."""
+
+    def __init__(self, specs: Sequence[RuleSpec], units: UnitSystem) -> None:
+        for key, count in Counter(spec.key for spec in (UNKNOWN, *specs)).items():
+            if count > 1:
+                raise InputError(f"Two rules have the key {key!r}.")
+        self._loads: dict[str, Load] = {}
+        self._changed: dict[str, Load | None] = {}
+        self._ledger = Ledger()
+        self._runners = [Runner(UnknownRule(UNKNOWN, units), self._ledger)]
+        for spec in specs:
+            try:
+                self._runners.append(Runner(rules.get(spec.plugin)(spec, units), self._ledger))
+            except (Exception, SystemExit) as error:
+                logger.warning("Rule %s cannot start: %s", spec.key, error)
+                self._ledger.set_failure(spec, describe(error))
+
+    @property
+    def loads(self) -> Mapping[str, Load]:
+        return self._loads
+
+    @property
+    def findings(self) -> Mapping[FindingKey, Finding]:
+        return self._ledger.findings
+
+    @property
+    def failures(self) -> dict[str, str]:
+        return self._ledger.failures
+
+    def put(self, load: Load) -> None:
+        """Add a load, or replace the one with its id."""
+        if self._loads.get(load.id) != load:
+            self._loads[load.id] = load
+            self._changed[load.id] = _usable(load)
+
+    def remove(self, load_id: str) -> None:
+        if self._loads.pop(load_id, None) is not None:
+            self._changed[load_id] = None
+
+    def settle(self) -> set[FindingKey]:
+        """Judge what has changed. Returns the keys whose finding appeared, changed or vanished."""
+        changed, self._changed = self._changed, {}
+        for runner in self._runners:
+            runner.update(changed)
+        return self._ledger.take_changes()
+
+    def gauges(self) -> list[Gauge]:
+        return [gauge for runner in self._runners for gauge in runner.gauges]
+
+
+def _usable(load: Load) -> Load:
+    """NaN fails every comparison and would pass every rule, so it becomes an unknown."""
+    if not all(_is_amount(line.volume_l) and _is_amount(line.mass_kg) for line in load.lines):
+        load = replace(load, lines=tuple(map(_usable_line, load.lines)))
+    place = load.place
+    if place is None:
+        return load
+    sizes = (abs(place.x_m), abs(place.y_m), place.radius95_m, load.length_m, load.width_m)
+    if not all(0 <= size < _FARTHEST_M for size in sizes):
+        return replace(load, place=None)
+    if place.heading_deg is not None and not math.isfinite(place.heading_deg):
+        return replace(load, place=replace(place, heading_deg=None))
+    return load
+
+
+def _is_amount(amount: Decimal | None) -> bool:
+    return amount is None or (math.isfinite(amount) and amount >= 0)
+
+
+def _usable_line(line: Line) -> Line:
+    usable = _is_amount(line.volume_l) and _is_amount(line.mass_kg)
+    return line if usable else replace(line, volume_l=None, mass_kg=None)

@@ -1,0 +1,190 @@
+"""Runs one rule incrementally, and contains whatever it raises."""
+
+import logging
+import math
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Context, Decimal, localcontext
+from typing import Any
+
+from compliance.contract import Finding, Gauge, Load, Rule, Share, Total
+from compliance.engine.grid import Disc, Grid
+from compliance.engine.ledger import Ledger, describe
+
+logger = logging.getLogger(__name__)
+
+Source = tuple[str, ...]  # one examination: its kind, then the load, pair or group
+
+_SLACK_M = 0.001  # keeps rounding from hiding a pair that is exactly at the rule's reach
+_USUAL_LOAD_M = 3.0
+# Sums are exact. The last digits are then dropped, because an amount that came through a density
+# was rounded there: three times 2000/3 L is 2000 L, not a hair more.
+_SUMMING = Context(prec=200)
+_SUMMED = Context(prec=24)
+
+
+class Runner:
+    """An examination that raises keeps its earlier findings, and is tried again on a change."""
+
+    def __init__(self, rule: Rule, ledger: Ledger) -> None:
+        if not 0 <= rule.reach_m < math.inf:
+            raise ValueError(f"reach_m is {rule.reach_m}")
+        self.gauges: list[Gauge] = []
+        self._rule = rule
+        self._ledger = ledger
+        self._errors: dict[Source, str] = {}
+        self._loads: dict[str, Load] = {}  # those that have a role
+        self._roles: dict[str, frozenset[str]] = {}
+        self._opponents: dict[str, set[str]] = {}
+        for one, other in rule.opposed:
+            self._opponents.setdefault(one, set()).add(other)
+            self._opponents.setdefault(other, set()).add(one)
+        self._grids = {role: Grid(rule.reach_m + _USUAL_LOAD_M) for role in self._opponents}
+        self._partners: dict[str, set[str]] = {}  # the pairs that have a finding or an error
+        self._shares: dict[str, dict[str, Share]] = {}  # by load, then group
+        self._members: dict[str, dict[str, Share]] = {}  # by group, then load
+        self._totals: dict[str, Total] = {}
+        self._read_gauges()
+
+    def update(self, changed: Mapping[str, Load | None]) -> None:
+        groups: set[str] = set()
+        admitted = [key for key, load in changed.items() if self._admit(key, load, groups)]
+        if self._grids:
+            self._judge_pairs(admitted)
+        for group in groups:
+            self._judge_total(group)
+        if groups:
+            self._read_gauges()
+        self._ledger.set_failure(self._rule.spec, next(iter(self._errors.values()), None))
+
+    def _admit(self, load_id: str, load: Load | None, groups: set[str]) -> bool:
+        """Take in one change and judge the load alone. False if no pair can be affected."""
+        source = ("load", load_id)
+        try:
+            roles, shares = self._classify(load) if load else (frozenset(), {})
+        except (Exception, SystemExit) as error:
+            self._fail(source, error)
+            return False
+        self._errors.pop(source, None)
+        if not roles and load_id not in self._loads:
+            return False
+        self._regroup(load_id, shares, groups)
+        for grid in self._grids.values():
+            grid.discard(load_id)
+        if load and roles:
+            self._loads[load_id], self._roles[load_id] = load, roles
+            for role in self._grids.keys() & roles:
+                if disc := self._disc(load):
+                    self._grids[role].add(load_id, disc)
+            self._examine(source, self._rule.judge_load, load)
+        else:
+            del self._loads[load_id], self._roles[load_id]
+            self._forget(source)
+        return True
+
+    def _classify(self, load: Load) -> tuple[frozenset[str], dict[str, Share]]:
+        known = self._loads.get(load.id)
+        if known and known.lines == load.lines:
+            roles = self._roles[load.id]
+        else:
+            roles = frozenset(self._rule.roles(load.lines))
+        return roles, dict(self._rule.shares(load)) if roles else {}
+
+    def _regroup(self, load_id: str, shares: dict[str, Share], groups: set[str]) -> None:
+        old = self._shares.pop(load_id, {})
+        if shares:
+            self._shares[load_id] = shares
+        for group in old.keys() - shares.keys():
+            del self._members[group][load_id]
+            groups.add(group)
+        for group, share in shares.items():
+            if group not in old or old[group] != share:
+                self._members.setdefault(group, {})[load_id] = share
+                groups.add(group)
+
+    def _disc(self, load: Load) -> Disc | None:
+        """Two loads can be within reach only if their discs touch."""
+        if load.place is None:
+            return None
+        extent_m = math.hypot(load.length_m, load.width_m) / 2 + load.place.radius95_m
+        return load.place.x_m, load.place.y_m, extent_m + self._rule.reach_m / 2 + _SLACK_M
+
+    def _neighbours(self, load_id: str) -> set[str]:
+        disc = self._disc(self._loads[load_id]) if load_id in self._loads else None
+        if disc is None:
+            return set()
+        roles = {other for role in self._roles[load_id] for other in self._opponents.get(role, ())}
+        return {key for role in roles for key in self._grids[role].touching(disc)} - {load_id}
+
+    def _judge_pairs(self, load_ids: list[str]) -> None:
+        done: set[str] = set()
+        for load_id in load_ids:
+            neighbours = self._neighbours(load_id)
+            for other in neighbours.union(self._partners.get(load_id, ())) - done:
+                first, second = (load_id, other) if load_id < other else (other, load_id)
+                source = ("pair", first, second)
+                if other not in neighbours:
+                    self._forget(source)
+                    self._link(first, second, False)
+                else:
+                    pair = self._loads[first], self._loads[second]
+                    self._link(first, second, self._examine(source, self._rule.judge_pair, *pair))
+            done.add(load_id)
+
+    def _link(self, first: str, second: str, linked: bool) -> None:
+        for one, other in (first, second), (second, first):
+            if linked:
+                self._partners.setdefault(one, set()).add(other)
+            elif one in self._partners:
+                self._partners[one].discard(other)
+                if not self._partners[one]:
+                    del self._partners[one]
+
+    def _judge_total(self, group: str) -> None:
+        if self._members[group]:
+            self._examine(("total", group), self._sum_and_judge, group)
+        else:
+            del self._members[group]
+            self._totals.pop(group, None)
+            self._forget(("total", group))
+
+    def _sum_and_judge(self, group: str) -> Iterable[Finding]:
+        shares = self._members[group]
+        with localcontext(_SUMMING):
+            certain = sum((share.certain for share in shares.values()), Decimal(0))
+            doubtful = sum((share.doubtful for share in shares.values()), Decimal(0))
+        total = Total(certain=_SUMMED.plus(certain), doubtful=_SUMMED.plus(doubtful), shares=shares)
+        self._totals[group] = total
+        return self._rule.judge_total(group, total)
+
+    def _read_gauges(self) -> None:
+        try:
+            self.gauges = list(self._rule.gauges(self._totals))
+            self._errors.pop(("gauges",), None)
+        except (Exception, SystemExit) as error:
+            self.gauges = []
+            self._fail(("gauges",), error)
+
+    def _examine(self, source: Source, judge: Callable[..., Iterable[Finding]], *what: Any) -> bool:
+        """Whether it found anything or raised."""
+        key = self._rule.spec.key
+        try:
+            findings = list(judge(*what))
+            for finding in findings:
+                if not (isinstance(finding, Finding) and finding.rule == key and finding.subject):
+                    raise TypeError(f"{finding!r} is not a Finding of this rule with a subject")
+                hash(finding.key)
+        except (Exception, SystemExit) as error:
+            self._fail(source, error)
+            return True
+        self._errors.pop(source, None)
+        self._ledger.record((key, source), findings)
+        return bool(findings)
+
+    def _forget(self, source: Source) -> None:
+        self._errors.pop(source, None)
+        self._ledger.record((self._rule.spec.key, source), ())
+
+    def _fail(self, source: Source, error: BaseException) -> None:
+        if not self._errors:
+            logger.error("Rule %s raised", self._rule.spec.key, exc_info=error)
+        self._errors[source] = f"{describe(error)} (on {' '.join(map(str, source))})"

@@ -1,0 +1,130 @@
+"""An inventory's numbers with their units, which may stand in the cell, a column or the header."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+
+from warehouse.errors import InputError
+from warehouse.sheets.numbers import NumberCell
+from warehouse.sheets.spellings import length_unit, quantity_unit
+from warehouse.sheets.table import Table
+from warehouse.units import LENGTH_UNITS, MASS_UNITS, VOLUME_UNITS
+
+LARGEST = 10**9
+_LONGEST = 100
+
+_NUMBER_AND_UNIT = re.compile(r"(.*?[0-9][.,]?)\s*((?![eE][+-]?[0-9])(?:[^\W\d]|['\"]\Z).*)")
+_CONTAINERS = re.compile(r"([0-9]+)\s*[xX\u00d7*]\s*(.+)")
+_KG_PER_L = {
+    "": Decimal(1),
+    "kg/l": Decimal(1),
+    "g/ml": Decimal(1),
+    "g/cm3": Decimal(1),
+    "kg/m3": Decimal("0.001"),
+    "lb/gal": MASS_UNITS["lb"] / VOLUME_UNITS["gal"],
+}
+_DENSEST_KG_PER_L = 25
+
+
+class Measures:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self.notes: list[str] = []
+        lengths = [table.columns[key] for key in ("x", "y", "length", "width") if key in table]
+        bare = [column.heading for column in lengths if not column.unit]
+        if bare and any(column.unit not in ("", "m") for column in lengths):
+            self.notes.append(f"{table.name}: {', '.join(bare)}: no unit, so read as metres.")
+
+    def metres(self, index: int, column: str) -> float | None:
+        if not (text := self._text(index, column)):
+            return None
+        try:
+            number, spelling = self._number_and_unit(text)
+            unit = _one_unit(length_unit, spelling, self._heading_unit(column)) or "m"
+            if column in ("length", "width") and number <= 0:
+                raise InputError("it must be more than zero, or empty for a standard pallet")
+        except InputError as error:
+            raise self._table.error(index, column, str(error)) from error
+        return float(number * LENGTH_UNITS[unit])
+
+    def quantity(self, index: int) -> tuple[Decimal | None, str, Decimal | None]:
+        """The total, its unit and the container size in that unit. "4 x 2.5 L" gives all three."""
+        if not (text := self._text(index, "quantity")):
+            return None, "", None
+        stated = self._text(index, "unit")
+        try:
+            _one_unit(quantity_unit, stated)
+        except InputError as error:
+            raise self._table.error(index, "unit", str(error)) from error
+        try:
+            containers = _CONTAINERS.fullmatch(text[:_LONGEST])
+            number, spelling = self._number_and_unit(containers[2] if containers else text)
+            unit = _one_unit(quantity_unit, spelling, stated, self._heading_unit("quantity"))
+            if number < 0:
+                raise InputError(f"{text!r} is negative")
+            if not unit:
+                raise InputError(f"{text!r} has no unit. Give one, such as gal, L, lb or kg")
+            total = _bounded(int(containers[1]) * number) if containers else number
+        except InputError as error:
+            raise self._table.error(index, "quantity", str(error)) from error
+        return total, unit, self._container_size(index, unit) or (number if containers else None)
+
+    def density_kg_per_l(self, index: int) -> Decimal | None:
+        if not (text := self._text(index, "density")):
+            return None
+        try:
+            number, spelling = self._number_and_unit(text)
+            unit = _one_unit(_density_unit, spelling, self._heading_unit("density"))
+            density = number * _KG_PER_L[unit]
+            if not Decimal("0.00001") <= density <= _DENSEST_KG_PER_L:
+                raise InputError(f"{text!r} is not a possible density in {unit or 'kg/L'}")
+        except InputError as error:
+            raise self._table.error(index, "density", str(error)) from error
+        return density
+
+    def _container_size(self, index: int, unit: str) -> Decimal | None:
+        if not (text := self._text(index, "container_size")):
+            return None
+        try:
+            number, spelling = self._number_and_unit(text)
+            own = _one_unit(quantity_unit, spelling, self._heading_unit("container_size")) or unit
+            factors = VOLUME_UNITS if unit in VOLUME_UNITS else MASS_UNITS
+            if own not in factors:
+                raise InputError(f"it is in {own}, but the quantity is in {unit}")
+            if number <= 0:
+                raise InputError("it must be more than zero, or empty")
+        except InputError as error:
+            raise self._table.error(index, "container_size", str(error)) from error
+        return number if own == unit else number * factors[own] / factors[unit]
+
+    def _text(self, index: int, column: str) -> str:
+        return self._table.columns[column].cells[index] if column in self._table else ""
+
+    def _heading_unit(self, column: str) -> str:
+        return self._table.columns[column].unit
+
+    def _number_and_unit(self, text: str) -> tuple[Decimal, str]:
+        plain = isinstance(text, NumberCell) or len(text) > _LONGEST
+        match = None if plain else _NUMBER_AND_UNIT.fullmatch(text)
+        number, unit = match.groups() if match else (text, "")
+        return _bounded(self._table.number(number)), unit
+
+
+def _bounded(number: Decimal) -> Decimal:
+    if abs(number) > LARGEST:
+        raise InputError(f"it is beyond the limit of {LARGEST:,}")
+    return number
+
+
+def _one_unit(code_of: Callable[[str], str], *spellings: str) -> str:
+    codes = sorted({code_of(spelling) for spelling in spellings if spelling})
+    if len(codes) > 1:
+        raise InputError(f"it is given both in {' and in '.join(codes)}")
+    return codes[0] if codes else ""
+
+
+def _density_unit(spelling: str) -> str:
+    code = spelling.lower().replace(" ", "").replace("\u00b3", "3")
+    if code not in _KG_PER_L:
+        raise InputError(f"{spelling!r} is not a unit of density. Use kg/L, kg/m3 or lb/gal")
+    return code
