@@ -1,7 +1,9 @@
 """Keeps one serial port open and streaming, and hands on its bytes in batches."""
 
 import contextlib
+import errno
 import logging
+import os
 import re
 import threading
 import time
@@ -92,7 +94,7 @@ class SerialLine:
                     self._port_fault = ""
                     self._stream(_Port(device, stop, self._take))
             except Exception as error:  # pyserial also lets termios and value errors through
-                self._port_fault = printable(f"Cannot use {self._url}: {error}")
+                self._port_fault = printable(f"Cannot use {self._url}: {_cause(error)}")
             self._backlog.mark_break()
             self._flush()
             if time.monotonic() - began_s > LONGEST_REOPEN_S:
@@ -156,6 +158,13 @@ class SerialLine:
             except Exception:
                 logger.debug("Cannot report the state of %s", self._url, exc_info=True)
         self._flushed_s = time.monotonic()
+
+
+def _cause(error: Exception) -> str:
+    """Without pyserial's own wording, which repeats the port's name twice before the cause."""
+    if not (isinstance(error, OSError) and error.errno):
+        return str(error)
+    return "It is already in use" if error.errno == errno.EAGAIN else os.strerror(error.errno)
 
 
 class _StoppedError(Exception):

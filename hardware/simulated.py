@@ -33,8 +33,17 @@ class SimulatedDevice:
     def emit(self, readings: Records) -> bytes:
         """The bytes for READING rows in time order."""
         named = (
-            Reading(Kind(kind), self._tag_names[tag], self._beacon_names[beacon], *numbers, time_s)
-            for time_s, tag, beacon, kind, *numbers in readings.tolist()
+            Reading(
+                kind=Kind(kind),
+                tag=self._tag_names[tag],
+                beacon=self._beacon_names[beacon],
+                value=value,
+                x_m=x_m,
+                y_m=y_m,
+                z_m=z_m,
+                time_s=time_s,
+            )
+            for time_s, tag, beacon, kind, value, x_m, y_m, z_m in readings.tolist()
         )
         return b"".join(
             self._driver.encode(list(instant), self._beacons_m)

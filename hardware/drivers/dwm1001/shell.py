@@ -34,11 +34,11 @@ class Shell:
         while was_on and is_open and not self._streaming and time.monotonic() < patience_ends_s:
             self._listen(PROBE_EVERY_S)
             is_open = not self._streaming and self._is_open()
-        if is_open and not self._streaming:
+        if self._streaming:
+            return True
+        if is_open:
             self._type(b"reset\r")
             self._listen(REBOOT_S)
-        elif self._streaming:
-            return True
         return self._open() and self._ask(b"lec\r", expect=b"lec")
 
     def _is_open(self) -> bool:

@@ -7,6 +7,8 @@ from hardware.contract import Decoded, Driver, Reading, Reject
 from hardware.drivers.json_http.documents import Unreadable, items, sample
 from hardware.drivers.json_http.fields import BadItemError, from_fields, to_fields
 
+MAX_REJECTS = 1000  # of one message; describing a megabyte of junk would hold up the pipeline
+
 
 class JsonDriver(Driver):
     label = "JSON over HTTP"
@@ -14,14 +16,22 @@ class JsonDriver(Driver):
 
     def feed(self, data: bytes) -> Decoded:
         decoded = Decoded()
+        unlisted = 0
         for item in items(data):
             if isinstance(item, Unreadable):
-                decoded.rejects.append(Reject("not JSON", item.sample))
-                continue
-            try:
-                decoded.readings += from_fields(item)
-            except BadItemError as error:
-                decoded.rejects.append(Reject(str(error), sample(item)))
+                reason = "not JSON"
+            else:
+                try:
+                    decoded.readings += from_fields(item)
+                    continue
+                except BadItemError as error:
+                    reason = str(error)
+            if len(decoded.rejects) < MAX_REJECTS:
+                decoded.rejects.append(Reject(reason, sample(item)))
+            else:
+                unlisted += 1
+        if unlisted:
+            decoded.rejects.append(Reject("too many bad items", f"{unlisted} more in this message"))
         return decoded
 
     def encode(

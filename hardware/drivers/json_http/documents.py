@@ -17,7 +17,8 @@ _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]', re.DOTALL)
 
 @dataclass(frozen=True)
 class Unreadable:
-    sample: str
+    text: str
+    problem: str
 
 
 def items(body: bytes) -> Iterator[Any]:
@@ -44,6 +45,8 @@ def items(body: bytes) -> Iterator[Any]:
 
 
 def sample(item: Any) -> str:
+    if isinstance(item, Unreadable):
+        return printable(f"{item.problem}: {item.text}")
     text = ""
     for piece in json.JSONEncoder().iterencode(item):  # lazy, so depth and size cost nothing
         text += piece
@@ -60,13 +63,15 @@ _DECODER = json.JSONDecoder(parse_int=_integer, strict=False)
 
 
 def _parse(text: str) -> Any:
+    if not text.startswith(("{", "[")):
+        return Unreadable(text, "Expecting an object or a list")
     try:
         try:
             return _DECODER.decode(text)
         except RecursionError:
             return _DECODER.decode(_pruned(text))
     except json.JSONDecodeError as error:
-        return Unreadable(printable(f"{error.msg} (character {error.pos + 1}): {text}"))
+        return Unreadable(text, f"{error.msg} (character {error.pos + 1})")
 
 
 def _pruned(text: str) -> str:
