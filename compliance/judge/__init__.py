@@ -1,0 +1,105 @@
+"""Stage 3, judge: take a warehouse's changes in order, and commit the alarms that follow."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from compliance.judge.alarms import AlarmBook
+from compliance.judge.world import World
+from compliance.models import JudgeState
+from warehouse import push
+from warehouse.locks import Lock, try_to_hold
+from warehouse.models import Change, Warehouse
+
+MAX_PASS_CHANGES = 2000
+KEEP_JUDGED = timedelta(minutes=5)  # long enough for another worker's world to catch up
+
+_worlds: dict[int, World] = {}
+
+
+def due() -> list[int]:
+    """Every warehouse, since delays run out and tags fall silent without any change."""
+    return list(Warehouse.objects.values_list("pk", flat=True))
+
+
+def judge(warehouse_id: int) -> bool:
+    """Do one pass, unless another worker is at it. Returns whether more is waiting."""
+    changes = Change.objects.filter(warehouse_id=warehouse_id).order_by("pk")
+    with transaction.atomic():
+        if not try_to_hold(Lock.JUDGE, warehouse_id):
+            return False
+        warehouse = Warehouse.objects.filter(pk=warehouse_id).first()
+        if warehouse is None:
+            _worlds.pop(warehouse_id, None)
+            return False
+        state = JudgeState.objects.filter(warehouse=warehouse).first()
+        state = state or JudgeState(warehouse=warehouse)
+        now_s = time.time()
+        world = _world_at(state, now_s)
+        book = AlarmBook(warehouse, world, state.timers)
+        book.review(now_s, at_once=True)
+
+        waiting = list(changes.filter(pk__gt=state.last_change_id)[:MAX_PASS_CHANGES])
+        for step in _steps(waiting):
+            for time_s in world.apply(step):
+                book.review(time_s, at_once=not step[0].tracked)
+        if len(waiting) < MAX_PASS_CHANGES:
+            world.mark_silent(now_s)
+            book.review(now_s, at_once=True)
+            state.judged_at = timezone.now()
+
+        book.save()
+        _save(state, world, book)
+        changes.filter(pk__lt=world.cursor, created_at__lt=timezone.now() - KEEP_JUDGED).delete()
+        transaction.on_commit(lambda: _worlds.update({warehouse_id: world}))
+    # Asked after letting go: a worker that was turned away meanwhile relies on this.
+    return changes.filter(pk__gt=state.last_change_id).exists()
+
+
+def _world_at(state: JudgeState, now_s: float) -> World:
+    """The warehouse as it was at the last change judged, by this worker or by another."""
+    # Taken out until the commit, so that a pass that is rolled back leaves no trace here.
+    world = _worlds.pop(state.warehouse_id, None)
+    if world and world.cursor == state.last_change_id:
+        return world
+    changes = Change.objects.filter(warehouse_id=state.warehouse_id).order_by("pk")
+    if world and state.judged_at:
+        since = changes.filter(pk__range=(world.cursor, state.last_change_id))
+        missed = list(since[:MAX_PASS_CHANGES])
+        if missed and (missed[0].pk, missed[-1].pk) == (world.cursor, state.last_change_id):
+            for step in _steps(missed[1:]):
+                list(world.apply(step))
+            world.mark_silent(state.judged_at.timestamp())
+            return world
+    following = changes.filter(pk__gt=state.last_change_id).first()
+    as_of_s = following.created_at.timestamp() if following else now_s
+    return World(state.warehouse_id, state.last_change_id, as_of_s)
+
+
+def _steps(changes: list[Change]) -> Iterator[list[Change]]:
+    """The edits of one transaction are judged together, since no one saw the states between."""
+    step: list[Change] = []
+    for change in changes:
+        if step and (change.tracked or step[0].tracked or not change.continues):
+            yield step
+            step = []
+        step.append(change)
+    if step:
+        yield step
+
+
+def _save(state: JudgeState, world: World, book: AlarmBook) -> None:
+    gauges = [
+        asdict(gauge) | {"measured": f"{gauge.measured:f}", "limit": f"{gauge.limit:f}"}
+        for gauge in world.engine.gauges()
+    ]
+    failures = {world.rule_name(key): why for key, why in world.engine.failures.items()}
+    if (gauges, failures) != (state.gauges, state.failures):
+        push.tell(state.warehouse_id, "alarms")
+    state.gauges, state.failures = gauges, failures
+    state.last_change_id, state.timers = world.cursor, book.timers()
+    state.save()

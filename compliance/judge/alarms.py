@@ -1,0 +1,185 @@
+"""From findings to alarms: when one opens, worsens and clears."""
+
+import json
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.utils import timezone
+
+from compliance.contract import Finding, FindingKey, Status
+from compliance.judge.world import World
+from compliance.models import Alarm
+from compliance.services import described, save_transition
+from warehouse import push
+from warehouse.audit.context import attributed
+from warehouse.locks import Lock, hold
+from warehouse.models import Warehouse
+
+# These kinds end with the records being put right, wherever the loads are.
+PLACELESS_KINDS = ("quantity", "unknown")
+
+_FOLLOWING_FIELDS = [
+    *("rule_name", "citation", "status", "pallets", "measured", "limit", "unit"),
+    *("message", "remedy", "held_because"),
+]
+
+
+class Timer(NamedTuple):
+    since_s: float
+    at_once: bool  # started by an edit or by silence, which carry no noise to wait out
+
+
+class AlarmBook:
+    """One pass's view of a warehouse's active alarms and of the delays that are running."""
+
+    def __init__(self, warehouse: Warehouse, world: World, timers: dict[str, Any]) -> None:
+        self._warehouse = warehouse
+        self._world = world
+        self._active = {tuple(json.loads(alarm.key)): alarm for alarm in warehouse.alarms.active()}
+        self._rising, self._falling = (
+            {tuple(key): Timer(*timer) for key, timer in timers.get(name, ())}
+            for name in ("rising", "falling")
+        )
+        self._edited: set[FindingKey] = set()
+
+    def review(self, time_s: float, *, at_once: bool) -> None:
+        """Act on what has changed in the world, and on the delays that have run out."""
+        keys, engine_is_new = self._world.settle()
+        findings = self._world.engine.findings
+        if engine_is_new:
+            keys = keys | self._active.keys() | self._rising.keys()
+        for key in sorted(keys):
+            self._observe(key, findings.get(key), Timer(time_s, at_once))
+
+        for key, timer in list(self._rising.items()):
+            is_due = timer.at_once or time_s - timer.since_s >= self._warehouse.on_delay_s
+            if is_due and key in findings and findings[key].status != Status.NEAR:
+                self._open(findings[key], self._rising.pop(key))
+        for key, timer in list(self._falling.items()):
+            if why := self._why_held(key, timer):
+                self._set(key, held_because=why)
+            else:
+                self._clear(key)
+
+    def timers(self) -> dict[str, Any]:
+        return {"rising": list(self._rising.items()), "falling": list(self._falling.items())}
+
+    def save(self) -> None:
+        if edited := [self._active[key] for key in self._edited & self._active.keys()]:
+            hold(Lock.AUDIT)
+            for alarm in edited:
+                alarm.save(update_fields=_FOLLOWING_FIELDS)
+            push.tell(self._warehouse.pk, "alarms")
+
+    def _observe(self, key: FindingKey, finding: Finding | None, timer: Timer) -> None:
+        if finding is None:
+            self._rising.pop(key, None)
+            if key in self._active:
+                self._falling.setdefault(key, timer)
+        elif key in self._active:
+            self._falling.pop(key, None)
+            self._follow(finding)
+        elif finding.status != Status.NEAR:
+            self._rising.setdefault(key, timer)
+
+    def _open(self, finding: Finding, timer: Timer) -> None:
+        hold(Lock.AUDIT)
+        alarm = self._active[finding.key] = Alarm(
+            warehouse=self._warehouse,
+            key=json.dumps(finding.key),
+            rule_id=int(finding.rule) if finding.rule in self._world.rule_names else None,
+            kind=finding.kind,
+            status=finding.status.value,
+            worst_status=finding.status.value,
+            began_at=datetime.fromtimestamp(timer.since_s, UTC),
+            opened_at=timezone.now(),
+            **self._wording(finding),
+        )
+        with attributed(reason=finding.message):
+            save_transition(alarm, "opened", None)
+
+    def _follow(self, finding: Finding) -> None:
+        key, wording = finding.key, self._wording(finding)
+        if finding.status == Status.NEAR:
+            self._set(key, held_because="Too close to the limit to be sure.", **wording)
+            return
+        rank = Alarm.Status.values.index
+        if rank(finding.status) <= rank(self._active[key].worst_status):
+            self._set(key, status=finding.status.value, held_because="", **wording)
+            return
+        alarm = self._held_for_transition(key)
+        before = described(alarm)
+        self._set(key, status=finding.status.value, held_because="", **wording)
+        # What was acknowledged was a lesser matter, so it must be acknowledged again.
+        alarm.worst_status = alarm.status
+        alarm.acknowledged_at, alarm.acknowledged_by, alarm.comment = None, None, ""
+        with attributed(reason=finding.message):
+            save_transition(alarm, "escalated", before)
+
+    def _why_held(self, key: FindingKey, timer: Timer) -> str:
+        """Why an alarm whose finding is gone must stay; empty if it may clear."""
+        alarm, world = self._active[key], self._world
+        if key[0] in world.engine.failures:
+            return "Its rule cannot be run."
+        if alarm.kind in PLACELESS_KINDS and timer.at_once:
+            return ""
+        if self._why_moot(alarm):
+            return ""
+        for code in alarm.pallets:
+            place = world.engine.loads[code].place
+            if alarm.kind not in PLACELESS_KINDS and (place is None or place.stale):
+                return f"Where {code} is now is not known."
+            heard_s = world.heard_s.get(code, float("inf"))
+            if not timer.at_once and heard_s < timer.since_s + self._warehouse.off_delay_s:
+                return "Waiting for the tags to confirm that it is over."
+        return ""
+
+    def _why_moot(self, alarm: Alarm) -> str:
+        """What has ended an alarm, whatever the places of its pallets; empty if nothing has."""
+        if alarm.rule_id and str(alarm.rule_id) not in self._world.rule_names:
+            return "The rule was switched off or deleted."
+        for code in alarm.pallets:
+            load = self._world.engine.loads.get(code)
+            if load is None:
+                return f"{code} has left the warehouse, or was renamed or deleted."
+            if load.lines and all(line.hazards == frozenset() for line in load.lines):
+                return f"{code} holds nothing hazardous."
+        return ""
+
+    def _clear(self, key: FindingKey) -> None:
+        alarm = self._held_for_transition(key)
+        before = described(alarm)
+        alarm.cleared_at, alarm.held_because = timezone.now(), ""
+        with attributed(reason=self._why_moot(alarm) or "The condition has ended."):
+            save_transition(alarm, "cleared", before)
+        del self._active[key], self._falling[key]
+
+    def _held_for_transition(self, key: FindingKey) -> Alarm:
+        hold(Lock.AUDIT)
+        alarm = self._active[key]
+        alarm.refresh_from_db(fields=["acknowledged_at", "acknowledged_by", "comment"])
+        return alarm
+
+    def _set(self, key: FindingKey, **values: Any) -> None:
+        alarm = self._active[key]
+        for name, value in values.items():
+            if getattr(alarm, name) != value:
+                setattr(alarm, name, value)
+                self._edited.add(key)
+
+    def _wording(self, finding: Finding) -> dict[str, Any]:
+        return {
+            "rule_name": self._world.rule_name(finding.rule),
+            "citation": finding.citation,
+            "pallets": list(finding.pallets),
+            "measured": _text(finding.measured),
+            "limit": _text(finding.limit),
+            "unit": finding.unit,
+            "message": finding.message,
+            "remedy": finding.remedy,
+        }
+
+
+def _text(amount: Decimal | None) -> str:
+    return "" if amount is None else f"{amount:f}"

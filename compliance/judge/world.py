@@ -1,0 +1,102 @@
+"""One warehouse as the rule engine sees it, moved forward through the feed of changes."""
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from compliance.contract import FindingKey, Load, Place
+from compliance.engine import Engine
+from compliance.judge.loads import read_loads, read_places, read_specs
+from warehouse import feed
+from warehouse.models import Change, Warehouse
+
+STEP_S = 0.25  # moves this close in time are judged together
+
+
+class World:
+    def __init__(self, warehouse_id: int, cursor: int, as_of_s: float) -> None:
+        self._warehouse_id = warehouse_id
+        self.cursor = cursor  # the id of the last change applied
+        self._read_everything(as_of_s)
+
+    def apply(self, step: list[Change]) -> Iterator[float]:
+        """Apply one tracked change, or one transaction's edits, pausing at each moment to judge."""
+        self.cursor = step[-1].pk
+        made_s = step[-1].created_at.timestamp()
+        if step[0].tracked:
+            moves = feed.unpack(step[0].moves).tolist()
+            for _, group in groupby(moves, lambda move: move[1] // STEP_S):
+                for move in group:
+                    self._move(move, made_s)
+                yield move[1]
+            return
+        if any(change.edited_pallets is None for change in step):
+            self._read_everything(made_s)
+        else:
+            edited = {pk for change in step for pk in change.edited_pallets or ()}
+            moved = {pk for change in step for pk in feed.unpack(change.moves)["pallet"].tolist()}
+            self._read(edited | moved, made_s)
+        yield made_s
+
+    def mark_silent(self, now_s: float) -> None:
+        limit_s = now_s - self._stale_after_s
+        for code in [code for code, heard_s in self.heard_s.items() if heard_s < limit_s]:
+            del self.heard_s[code]
+            load = self.engine.loads[code]
+            assert load.place
+            self.engine.put(replace(load, place=replace(load.place, stale=True)))
+
+    def settle(self) -> tuple[set[FindingKey], bool]:
+        """The findings that changed; and whether the engine is new, so that any may be gone."""
+        is_new, self._is_new = self._is_new, False
+        return self.engine.settle(), is_new
+
+    def rule_name(self, key: str) -> str:
+        return self.rule_names.get(key, "Unknown is never compliant")
+
+    def _read_everything(self, as_of_s: float) -> None:
+        warehouse = Warehouse.objects.get(pk=self._warehouse_id)
+        specs = read_specs(self._warehouse_id)
+        self.engine = Engine(specs, warehouse.unit_system)
+        self.rule_names = {spec.key: spec.name for spec in specs}
+        self.heard_s: dict[str, float] = {}  # of each tracked load that is not silent
+        self._codes: dict[int, str] = {}
+        self._stale_after_s = warehouse.stale_after_s
+        self._is_new = True
+        self._read(None, as_of_s)
+
+    def _read(self, pallet_ids: Collection[int] | None, as_of_s: float) -> None:
+        loads = read_loads(self._warehouse_id, pallet_ids)
+        places = read_places(self._warehouse_id, pallet_ids, self.cursor)
+        # The database may be ahead of the feed, with a code already passed to another pallet.
+        codes = {load.id for load in loads.values()}
+        former_holders = {pk for pk, code in self._codes.items() if code in codes}
+        for pk in former_holders.union(pallet_ids or ()) & self._codes.keys():
+            code = self._codes.pop(pk)
+            self.engine.remove(code)
+            self.heard_s.pop(code, None)
+        for pk, load in loads.items():
+            self._codes[pk] = load.id
+            self._put(load, places.get(pk), as_of_s)
+
+    def _move(self, move: feed.Move, as_of_s: float) -> None:
+        if code := self._codes.get(move[0]):
+            self._put(self.engine.loads[code], move, as_of_s)
+
+    def _put(self, load: Load, move: feed.Move | None, as_of_s: float) -> None:
+        place = None
+        self.heard_s.pop(load.id, None)
+        if move and not math.isnan(move[2]):
+            _, time_s, x_m, y_m, radius95_m, heading_deg, measured = move
+            place = Place(
+                x_m=x_m,
+                y_m=y_m,
+                radius95_m=radius95_m,
+                heading_deg=None if math.isnan(heading_deg) else heading_deg,
+                measured=measured,
+                stale=measured and as_of_s - time_s > self._stale_after_s,
+            )
+            if measured and not place.stale:
+                self.heard_s[load.id] = time_s
+        self.engine.put(replace(load, place=place))

@@ -1,0 +1,55 @@
+"""Stage 1, receive: keep a device's bytes until they have been tracked.
+
+Batches are appended under the installation's lock, so their ids rise in commit order and a
+reader of `id > cursor` misses none.
+"""
+
+import time
+from collections.abc import Sequence
+
+from django.db import transaction
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from hardware.models import Connection, InboxBatch
+from hardware.serial_line import Chunk
+from tracking.models import Installation
+from warehouse import work
+from warehouse.locks import Lock, hold
+
+MAX_BATCH_BYTES = 1024 * 1024
+KEEP_TRACKED_S = 3600
+
+
+@transaction.atomic
+def receive(connection: Connection, chunks: Sequence[Chunk]) -> None:
+    hold(Lock.INBOX, connection.installation_id)
+    InboxBatch.objects.bulk_create(
+        InboxBatch(
+            installation_id=connection.installation_id,
+            connection=connection,
+            received_s=chunk.received_s,
+            data=chunk.data,
+        )
+        for chunk in chunks
+    )
+    work.request("track", connection.installation_id)
+
+
+def backlogs_s(installations: QuerySet[Installation]) -> dict[int, float]:
+    """For each installation with bytes still to track, how long the oldest have waited."""
+    waiting = InboxBatch.objects.filter(
+        installation=OuterRef("pk"), pk__gt=Coalesce(OuterRef("cursor__last_batch_id"), 0)
+    )
+    oldest = Subquery(waiting.order_by("pk").values("received_s")[:1])
+    found = installations.annotate(oldest_s=oldest).values_list("pk", "oldest_s")
+    return {pk: time.time() - oldest_s for pk, oldest_s in found if oldest_s is not None}
+
+
+def discard_old(installation_id: int, tracked_up_to_id: int) -> None:
+    tracked = InboxBatch.objects.filter(installation=installation_id, pk__lte=tracked_up_to_id)
+    limit_s = time.time() - KEEP_TRACKED_S
+    oldest = tracked.order_by("pk").values_list("pk", "received_s")
+    # Wait until a minute's worth is due, rather than deleting a row with every batch.
+    if (first := oldest.first()) and first[1] < limit_s - 60:
+        tracked.filter(pk__in=[pk for pk, at_s in oldest[:5000] if at_s < limit_s]).delete()

@@ -1,0 +1,66 @@
+"""The pipeline on Celery workers. A message only says "there is work"."""
+
+from typing import Any
+
+from celery import Celery, signals
+from django.conf import settings
+from kombu import Queue
+
+from hardware.contract import drivers
+from hardware.models import Connection
+from palletwatch.pipeline import STAGES, SWEEP_INTERVAL_S
+from tracking.tracker import warm_up
+
+# A later sweep repeats whatever an older message asked for.
+MESSAGE_EXPIRY_S = 10
+
+app = Celery("palletwatch", broker=settings.REDIS_URL)
+app.conf.update(
+    task_ignore_result=True,
+    task_default_queue="judge",
+    task_queues=[Queue(name) for name in ("judge", *(f"track.{d}" for d in drivers.loaded))],
+    task_publish_retry=False,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    broker_transport_options={"socket_connect_timeout": 2, "max_retries": 0},
+    worker_prefetch_multiplier=1,
+    worker_hijack_root_logger=False,
+    beat_schedule={
+        "sweep": {
+            "task": "palletwatch.sweep",
+            "schedule": SWEEP_INTERVAL_S,
+            "options": {"expires": MESSAGE_EXPIRY_S},
+        }
+    },
+)
+
+
+@app.task(name="palletwatch.run_stage")
+def run_stage(stage: str, key: int) -> None:
+    if STAGES[stage].run(key):
+        send(stage, key)  # rather than looping, which would starve the other keys
+
+
+@app.task(name="palletwatch.sweep")
+def sweep() -> None:
+    for name, stage in STAGES.items():
+        for key in stage.due():
+            send(name, key)
+
+
+def send(stage: str, key: int, **_: Any) -> None:
+    run_stage.apply_async((stage, key), queue=_queue(stage, key), expires=MESSAGE_EXPIRY_S)
+
+
+def _queue(stage: str, key: int) -> str:
+    """An installation is tracked on the queue of its first connection's hardware type."""
+    if stage == "track":
+        connections = Connection.objects.filter(installation=key, driver__in=drivers.loaded)
+        if driver := connections.order_by("pk").values_list("driver", flat=True).first():
+            return f"track.{driver}"
+    return "judge"
+
+
+@signals.worker_init.connect
+def compile_filters(**_: Any) -> None:
+    warm_up()

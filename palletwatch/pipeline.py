@@ -1,0 +1,25 @@
+"""The way of a measurement, in order.
+
+1. Receive: `hardware.inbox.receive`, called by a request or by `hardware.listeners`.
+2. Track and 3. Judge: the stages below, run by `palletwatch.single` or `palletwatch.celery`.
+4. Tell: `warehouse.push`, after each commit.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from compliance import judge
+from hardware import drain
+
+SWEEP_INTERVAL_S = 1.0
+
+
+class Stage(NamedTuple):
+    due: Callable[[], list[int]]  # the keys that a sweep runs it for
+    run: Callable[[int], bool]  # one pass for one key; true if more is waiting
+
+
+STAGES = {
+    "track": Stage(drain.due, drain.drain),
+    "judge": Stage(judge.due, judge.judge),
+}

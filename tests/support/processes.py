@@ -1,0 +1,119 @@
+"""Real servers that a test starts for itself, on free loopback ports, and ends by their ids."""
+
+import os
+import pwd
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psycopg
+import pytest
+import redis
+
+
+def require(program, *other_places):
+    """The program's path. Without it a test skips, or, in CI, fails."""
+    path = shutil.which(program) or next(map(str, other_places), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+    return path
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def eventually(check, timeout_s=30, ignoring=()):
+    """The first true value of `check()`. The time-out only bounds a failure."""
+    deadline_s = time.monotonic() + timeout_s
+    while True:
+        with suppress(*ignoring):
+            if value := check():
+                return value
+        assert time.monotonic() < deadline_s, f"still false after {timeout_s} s: {check()!r}"
+        time.sleep(0.05)
+
+
+class Process:
+    def __init__(self, arguments, log, stop_signal=signal.SIGTERM, **options):
+        self._arguments, self._options = [str(argument) for argument in arguments], options
+        self._stop_signal = stop_signal
+        self.log = Path(log)
+        self.start()
+
+    def start(self):
+        with self.log.open("ab") as log:
+            self.popen = subprocess.Popen(
+                self._arguments,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+                **self._options,
+            )
+
+    def output(self):
+        return self.log.read_text(errors="replace")
+
+    def stop(self):
+        self.popen.send_signal(self._stop_signal)
+        with suppress(subprocess.TimeoutExpired):
+            self.popen.wait(10)
+        self.kill()
+
+    def kill(self):
+        with suppress(ProcessLookupError):
+            os.killpg(self.popen.pid, signal.SIGKILL)
+        self.popen.wait()
+
+
+@contextmanager
+def postgresql():
+    """Yields the server's URL without a database name."""
+    debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True)
+    programs = Path(require("initdb", *debian)).resolve().parent
+    with tempfile.TemporaryDirectory(prefix="palletwatch-pg-") as folder:
+        options = {"cwd": folder}
+        if os.geteuid() == 0:  # PostgreSQL refuses to run as root
+            options["user"] = pwd.getpwnam("nobody").pw_uid
+            shutil.chown(folder, options["user"])
+        data, port = Path(folder, "data"), free_port()
+        setup = ["-U", "palletwatch", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]
+        subprocess.run(
+            [programs / "initdb", *setup, data], check=True, stdout=subprocess.DEVNULL, **options
+        )
+        listening = ["-h", "127.0.0.1", "-p", port, "-k", folder, "-c", "fsync=off"]
+        server = Process(
+            [programs / "postgres", "-D", data, *listening],
+            Path(folder, "log"),
+            signal.SIGINT,
+            **options,
+        )
+        try:
+            url = f"postgresql://palletwatch@127.0.0.1:{port}"
+            eventually(lambda: psycopg.connect(f"{url}/postgres"), ignoring=[psycopg.Error]).close()
+            yield url
+        finally:
+            server.stop()
+
+
+@contextmanager
+def redis_server():
+    """Yields the server's URL."""
+    program, port = require("redis-server"), free_port()
+    with tempfile.TemporaryDirectory(prefix="palletwatch-redis-") as folder:
+        options = ["--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", folder]
+        server = Process([program, *options], Path(folder, "log"))
+        try:
+            url = f"redis://127.0.0.1:{port}/0"
+            with redis.Redis.from_url(url) as client:
+                eventually(client.ping, ignoring=[redis.ConnectionError])
+            yield url
+        finally:
+            server.stop()

@@ -1,0 +1,34 @@
+from warehouse.models.access import ApiToken, Membership, User
+from warehouse.models.audit import AuditEntry, AuditHead
+from warehouse.models.base import Audited, Role
+from warehouse.models.feed import Change
+from warehouse.models.materials import HazardClass, Material
+from warehouse.models.pallets import Pallet, PalletLine, Vehicle
+from warehouse.models.racks import Rack, Slot
+from warehouse.models.site import LayoutPart, Wall, Warehouse, Zone
+from warehouse.models.whereabouts import PastWhereabouts, Source, Whereabouts
+
+__all__ = [
+    "ApiToken",
+    "AuditEntry",
+    "AuditHead",
+    "Audited",
+    "Change",
+    "HazardClass",
+    "LayoutPart",
+    "Material",
+    "Membership",
+    "Pallet",
+    "PalletLine",
+    "PastWhereabouts",
+    "Rack",
+    "Role",
+    "Slot",
+    "Source",
+    "User",
+    "Vehicle",
+    "Wall",
+    "Warehouse",
+    "Whereabouts",
+    "Zone",
+]

@@ -1,0 +1,41 @@
+"""Issuing, recognising and revoking API tokens. Only a hash of each is stored."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.utils import timezone
+
+from warehouse.models import ApiToken
+
+LAST_USED_PRECISION = timedelta(minutes=1)
+
+
+def issue(token: ApiToken) -> str:
+    """Save a new token and return its secret, which can never be shown again."""
+    secret = f"pw_{secrets.token_urlsafe(32)}"
+    token.prefix = secret[:9]
+    token.digest = _digest(secret)
+    token.save()
+    return secret
+
+
+def recognise(secret: str) -> ApiToken | None:
+    token = ApiToken.objects.select_related("user").filter(digest=_digest(secret)).first()
+    if token is None or not token.is_usable:
+        return None
+    now = timezone.now()
+    if token.last_used_at is None or now - token.last_used_at > LAST_USED_PRECISION:
+        token.last_used_at = now
+        token.save(update_fields=["last_used_at"])
+    return token
+
+
+def revoke(token: ApiToken) -> None:
+    token.revoked_at = token.revoked_at or timezone.now()
+    token.save()
+
+
+def _digest(secret: str) -> str:
+    # 256 random bits cannot be guessed, so a slow password hash would add nothing.
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

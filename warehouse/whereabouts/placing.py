@@ -1,0 +1,118 @@
+"""Whereabouts that a person, a sheet or the WMS gives. Each change is audited."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from warehouse import push
+from warehouse.audit.trail import Values, record
+from warehouse.locks import Lock, hold
+from warehouse.models import Pallet, Slot, Source, Vehicle, Whereabouts
+from warehouse.whereabouts.ledger import Ledger, follow
+
+
+def of_pallets(pallet_ids: Iterable[int]) -> QuerySet[Whereabouts]:
+    return Whereabouts.objects.filter(pallet__in=pallet_ids)
+
+
+def put_in_slot(pallet: Pallet, slot: Slot) -> None:
+    if slot.warehouse_id != pallet.warehouse_id:
+        raise ValidationError({"slot": "That belongs to another warehouse."})
+    with _placing(pallet, Source.SLOT) as where:
+        where.slot = Slot.objects.get(pk=slot.pk)
+        _derive_place(where)
+
+
+def put_on_vehicle(pallet: Pallet, vehicle: Vehicle) -> None:
+    if vehicle.warehouse_id != pallet.warehouse_id:
+        raise ValidationError({"vehicle": "That belongs to another warehouse."})
+    with _placing(pallet, Source.VEHICLE) as where:
+        where.carrier = Vehicle.objects.get(pk=vehicle.pk)
+        _derive_place(where)
+
+
+def put_at(pallet: Pallet, x_m: float, y_m: float, heading_deg: float | None = None) -> None:
+    """The coordinates count as exact. Without a heading, the worst one is assumed."""
+    if not (math.isfinite(x_m + y_m) and pallet.warehouse.covers(x_m, y_m)):
+        raise ValidationError({"x_m": "That is outside the warehouse's outline."})
+    if heading_deg is not None and not abs(heading_deg) <= 360:
+        raise ValidationError({"heading_deg": "A heading lies between -360 and 360 degrees."})
+    with _placing(pallet, Source.ENTERED) as where:
+        where.x_m, where.y_m, where.z_m = x_m, y_m, 0.0
+        where.radius95_m, where.heading_deg = 0.0, heading_deg
+
+
+def forget(pallet: Pallet) -> None:
+    """Withdraw a pallet's place."""
+    if of_pallets([pallet.pk]).exists():
+        with _placing(pallet, Source.NONE):
+            push.tell(pallet.warehouse_id, "pallets")
+
+
+def refresh(rows: QuerySet[Whereabouts]) -> None:
+    """Work out places again, inside the edit of the slot, vehicle or pallet they follow from."""
+    for where in rows.select_related("pallet", "slot", "carrier"):
+        before = _described(where)
+        ledger = Ledger(where.warehouse_id, tracked=False)
+        ledger.open(where)
+        _derive_place(where)
+        if _described(where) != before:
+            ledger.note(where, timezone.now())
+            ledger.commit()
+
+
+@contextmanager
+def _placing(pallet: Pallet, source: Source) -> Iterator[Whereabouts]:
+    with transaction.atomic():
+        hold(Lock.AUDIT)
+        hold(Lock.WAREHOUSE, pallet.warehouse_id)
+        pallet = Pallet.objects.get(pk=pallet.pk)
+        if pallet.departed_at and source != Source.NONE:
+            raise ValidationError({"departed_at": f"{pallet} has left the warehouse."})
+        now = timezone.now()
+        old = of_pallets([pallet.pk]).first()
+        ledger = Ledger(pallet.warehouse_id, tracked=False)
+        if old:
+            ledger.open(old)
+        where = Whereabouts(
+            pk=old.pk if old else None,
+            warehouse_id=pallet.warehouse_id,
+            pallet=pallet,
+            source=source,
+            observed_at=now,
+            placed_at=now,
+        )
+        yield where
+        before, after = _described(old) if old else None, _described(where)
+        record("pallet.moved", pallet, pallet.warehouse_id, before=before, after=after)
+        ledger.note(where, now)
+        ledger.commit()
+
+
+def _derive_place(where: Whereabouts) -> None:
+    assert where.pallet
+    if slot := where.slot:
+        where.x_m, where.y_m, where.z_m = slot.x_m, slot.y_m, slot.z_m
+        where.heading_deg = slot.heading_deg
+        # The load may stand anywhere within the slot, or overhang it on either side.
+        play_m = (slot.length_m - where.pallet.length_m, slot.width_m - where.pallet.width_m)
+        where.radius95_m = math.hypot(*play_m) / 2
+    elif where.carrier:
+        follow(where, Whereabouts.objects.filter(vehicle=where.carrier).first())
+
+
+def _described(where: Whereabouts) -> Values:
+    return {
+        "source": where.source,
+        "slot": where.slot and where.slot.name,
+        "vehicle": where.carrier and where.carrier.name,
+        "x_m": where.x_m,
+        "y_m": where.y_m,
+        "radius95_m": where.radius95_m,
+        "heading_deg": where.heading_deg,
+    }
