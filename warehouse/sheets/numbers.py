@@ -19,6 +19,8 @@ def _written_with(mark: str, other: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _written_with(".", ","), ",": _written_with(",", ".")}
 _NUMBER_IN_TEXT = re.compile(r"[0-9]*[.,][0-9.,]*[0-9]")
+# Full-width forms and the true minus. Unicode normalisation would also turn a power into digits.
+_TO_ASCII = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
 _TO_SHAPE = str.maketrans("23456789", "11111111")
 _TO_PLAIN = {
     ".": str.maketrans("", "", "," + _GROUPING),
@@ -50,14 +52,14 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 
 def has_two_meanings(text: str) -> bool:
-    return not isinstance(text, NumberCell) and bool(_TWO_MEANINGS.fullmatch(_signed(text)))
+    return not isinstance(text, NumberCell) and bool(_TWO_MEANINGS.fullmatch(_ascii(text)))
 
 
 def parse_number(text: str, decimal_mark: str | None = None) -> Decimal:
     """`decimal_mark` settles "1,500" and "1.500", and nothing else."""
     if isinstance(text, NumberCell):
         return Decimal(text)
-    number = _signed(text)
+    number = _ascii(text)
     marks: Iterable[str] = _PATTERNS
     if has_two_meanings(number):
         if decimal_mark is None:
@@ -73,5 +75,5 @@ def parse_number(text: str, decimal_mark: str | None = None) -> Decimal:
     raise InputError(f"{text[:_LONGEST]!r} is not a number")
 
 
-def _signed(text: str) -> str:
-    return text.replace("\u2212", "-")
+def _ascii(text: str) -> str:
+    return text.translate(_TO_ASCII)

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 
 from warehouse.errors import InputError
@@ -59,10 +58,10 @@ def read_table(
         if data.startswith(b"PK\x03\x04"):
             readings = _sheets(data, sheet)
         else:
-            content, code_page = text.decode(data)
-            if code_page:
-                notes.append(f"{name} is not Unicode and was read as {code_page}.")
-            readings = ((None, mark, text.rows(content, mark)) for mark in text.separators(content))
+            content, note = text.decode(data)
+            if note:
+                notes.append(f"{name} {note}.")
+            readings = ((None, mark, text.Rows(content, mark)) for mark in text.separators(content))
         header = _find_header(readings, Headings(columns), required)
         numbers, rows = _body(header, max_rows)
     except InputError as error:
@@ -114,17 +113,18 @@ def _find_header(
     complete: list[_Header] = []
     nearest: _Header | None = None
     for sheet, separator, rows in readings:
-        try:
-            for number, cells in enumerate(islice(rows, HEADER_WITHIN_ROWS), 1):
-                found = headings.match(cells[:MAX_COLUMNS])
-                header = _Header(sheet, separator, number, cells, found, rows)
-                if found and all(column in found for column in required):
-                    complete.append(header)
-                    break
-                if len(found) > (len(nearest.found) if nearest else 0):
-                    nearest = header
-        except InputError:
-            continue  # quotes that make no sense under this separator may under the next
+        for number in range(1, HEADER_WITHIN_ROWS + 1):
+            try:
+                cells = next(rows, [])
+            except InputError:
+                continue  # a title, or quotes that make sense under another separator
+            found = headings.match(cells[:MAX_COLUMNS])
+            header = _Header(sheet, separator, number, cells, found, rows)
+            if found and all(column in found for column in required):
+                complete.append(header)
+                break
+            if len(found) > (len(nearest.found) if nearest else 0):
+                nearest = header
     if not complete:
         raise InputError(_no_header(nearest, required))
     if complete[0].sheet is not None:
