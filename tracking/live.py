@@ -61,7 +61,7 @@ class LiveFilter:
         self._error = ""
 
     def update(self, readings: Records) -> None:
-        """A tag whose readings make the filter raise goes into `failed_tags`, and harms no other."""
+        """A tag that makes the filter raise goes into `failed_tags`, and harms no other."""
         try:
             self._fixes = self._filtered(readings)
         except Exception as error:

@@ -19,7 +19,7 @@ class _Call:
 
 
 def after_commit(function: Callable[..., object], *arguments: Hashable) -> bool:
-    """A failure is logged and undoes nothing. Returns whether this transaction had not yet asked."""
+    """A failure is logged and undoes nothing. Returns false for a repeated request."""
     call = _Call(function, arguments)
     if any(call == waiting for _, waiting, *_ in connection.run_on_commit):
         return False

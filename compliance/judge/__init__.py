@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import asdict
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 from django.db import transaction
 from django.utils import timezone
@@ -39,9 +39,11 @@ def judge(warehouse_id: int) -> bool:
         state = JudgeState.objects.filter(warehouse=warehouse).first()
         state = state or JudgeState(warehouse=warehouse)
         now_s = time.time()
-        world = _world_at(state, now_s)
+        judged_s = state.judged_at.timestamp() if state.judged_at else 0.0
+        world = _world_at(state, judged_s)
         book = AlarmBook(warehouse, world, state.timers)
-        book.review(now_s, at_once=True)
+        # Not at `now_s`: a delay must not run out before the changes that waited are seen.
+        book.review(judged_s or now_s, at_once=True)
 
         waiting = list(changes.filter(pk__gt=state.last_change_id)[:MAX_PASS_CHANGES])
         for step in _steps(waiting):
@@ -50,7 +52,7 @@ def judge(warehouse_id: int) -> bool:
         if len(waiting) < MAX_PASS_CHANGES:
             world.mark_silent(now_s)
             book.review(now_s, at_once=True)
-            state.judged_at = timezone.now()
+            state.judged_at = datetime.fromtimestamp(now_s, UTC)
 
         book.save()
         _save(state, world, book)
@@ -60,24 +62,22 @@ def judge(warehouse_id: int) -> bool:
     return changes.filter(pk__gt=state.last_change_id).exists()
 
 
-def _world_at(state: JudgeState, now_s: float) -> World:
+def _world_at(state: JudgeState, judged_s: float) -> World:
     """The warehouse as it was at the last change judged, by this worker or by another."""
     # Taken out until the commit, so that a pass that is rolled back leaves no trace here.
     world = _worlds.pop(state.warehouse_id, None)
     if world and world.cursor == state.last_change_id:
         return world
     changes = Change.objects.filter(warehouse_id=state.warehouse_id).order_by("pk")
-    if world and state.judged_at:
+    if world:
         since = changes.filter(pk__range=(world.cursor, state.last_change_id))
         missed = list(since[:MAX_PASS_CHANGES])
         if missed and (missed[0].pk, missed[-1].pk) == (world.cursor, state.last_change_id):
             for step in _steps(missed[1:]):
                 list(world.apply(step))
-            world.mark_silent(state.judged_at.timestamp())
+            world.mark_silent(judged_s)
             return world
-    following = changes.filter(pk__gt=state.last_change_id).first()
-    as_of_s = following.created_at.timestamp() if following else now_s
-    return World(state.warehouse_id, state.last_change_id, as_of_s)
+    return World(state.warehouse_id, state.last_change_id, judged_s)
 
 
 def _steps(changes: list[Change]) -> Iterator[list[Change]]:

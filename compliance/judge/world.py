@@ -18,29 +18,32 @@ class World:
     def __init__(self, warehouse_id: int, cursor: int, as_of_s: float) -> None:
         self._warehouse_id = warehouse_id
         self.cursor = cursor  # the id of the last change applied
-        self._read_everything(as_of_s)
+        self._clock_s = as_of_s  # never set back, or a silent tag would seem to be heard again
+        self._is_new = True
+        self._read_everything()
 
     def apply(self, step: list[Change]) -> Iterator[float]:
         """Apply one tracked change, or one transaction's edits, pausing at each moment to judge."""
         self.cursor = step[-1].pk
-        made_s = step[-1].created_at.timestamp()
+        self._clock_s = max(self._clock_s, step[-1].created_at.timestamp())
         if step[0].tracked:
             moves = feed.unpack(step[0].moves).tolist()
             for _, group in groupby(moves, lambda move: move[1] // STEP_S):
                 for move in group:
-                    self._move(move, made_s)
+                    self._move(move)
                 yield move[1]
             return
         if any(change.edited_pallets is None for change in step):
-            self._read_everything(made_s)
+            self._read_everything()
         else:
             edited = {pk for change in step for pk in change.edited_pallets or ()}
             moved = {pk for change in step for pk in feed.unpack(change.moves)["pallet"].tolist()}
-            self._read(edited | moved, made_s)
-        yield made_s
+            self._read(edited | moved)
+        yield self._clock_s
 
     def mark_silent(self, now_s: float) -> None:
-        limit_s = now_s - self._stale_after_s
+        self._clock_s = max(self._clock_s, now_s)
+        limit_s = self._clock_s - self._stale_after_s
         for code in [code for code, heard_s in self.heard_s.items() if heard_s < limit_s]:
             del self.heard_s[code]
             load = self.engine.loads[code]
@@ -55,7 +58,7 @@ class World:
     def rule_name(self, key: str) -> str:
         return self.rule_names.get(key, "Unknown is never compliant")
 
-    def _read_everything(self, as_of_s: float) -> None:
+    def _read_everything(self) -> None:
         warehouse = Warehouse.objects.get(pk=self._warehouse_id)
         specs = read_specs(self._warehouse_id)
         self.engine = Engine(specs, warehouse.unit_system)
@@ -64,9 +67,9 @@ class World:
         self._codes: dict[int, str] = {}
         self._stale_after_s = warehouse.stale_after_s
         self._is_new = True
-        self._read(None, as_of_s)
+        self._read(None)
 
-    def _read(self, pallet_ids: Collection[int] | None, as_of_s: float) -> None:
+    def _read(self, pallet_ids: Collection[int] | None) -> None:
         loads = read_loads(self._warehouse_id, pallet_ids)
         places = read_places(self._warehouse_id, pallet_ids, self.cursor)
         # The database may be ahead of the feed, with a code already passed to another pallet.
@@ -78,13 +81,13 @@ class World:
             self.heard_s.pop(code, None)
         for pk, load in loads.items():
             self._codes[pk] = load.id
-            self._put(load, places.get(pk), as_of_s)
+            self._put(load, places.get(pk))
 
-    def _move(self, move: feed.Move, as_of_s: float) -> None:
+    def _move(self, move: feed.Move) -> None:
         if code := self._codes.get(move[0]):
-            self._put(self.engine.loads[code], move, as_of_s)
+            self._put(self.engine.loads[code], move)
 
-    def _put(self, load: Load, move: feed.Move | None, as_of_s: float) -> None:
+    def _put(self, load: Load, move: feed.Move | None) -> None:
         place = None
         self.heard_s.pop(load.id, None)
         if move and not math.isnan(move[2]):
@@ -95,7 +98,7 @@ class World:
                 radius95_m=radius95_m,
                 heading_deg=None if math.isnan(heading_deg) else heading_deg,
                 measured=measured,
-                stale=measured and as_of_s - time_s > self._stale_after_s,
+                stale=measured and self._clock_s - time_s > self._stale_after_s,
             )
             if measured and not place.stale:
                 self.heard_s[load.id] = time_s

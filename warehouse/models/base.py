@@ -45,7 +45,7 @@ class Audited(models.Model):
     class Meta:
         abstract = True
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         only = options.get("update_fields")
         if only is not None and set(only) <= self.unaudited_fields:
             super().save(**options)

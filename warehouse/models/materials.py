@@ -133,7 +133,9 @@ class Material(Audited):
         self.require_unique("name")
         self.normalise("cas", normal_cas)
         self.normalise("un_number", normal_un)
-        self.hazards = sorted(set(self.hazards or []))
+        if not isinstance(self.hazards, list):  # a field's validators skip every empty value
+            raise ValidationError({"hazards": "Give a list of hazard class codes."})
+        self.hazards = sorted(set(self.hazards))
         if self.harmless and self.hazards:
             raise ValidationError({"harmless": "It has hazards, so it cannot be marked harmless."})
 

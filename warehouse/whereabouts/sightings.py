@@ -27,8 +27,8 @@ class Sighting(NamedTuple):
 
 def record_sightings(warehouse_id: int, sightings: Sequence[Sighting]) -> None:
     """Take sightings in time order, under the warehouse's lock. Old news moves nothing."""
-    pallet_ids = {sighting.pallet_id for sighting in sightings} - {None}
-    vehicle_ids = {sighting.vehicle_id for sighting in sightings} - {None}
+    pallet_ids = {sighting.pallet_id for sighting in sightings if sighting.pallet_id}
+    vehicle_ids = {sighting.vehicle_id for sighting in sightings if sighting.vehicle_id}
     rows = Whereabouts.objects.filter(
         Q(pallet__in=pallet_ids) | Q(vehicle__in=vehicle_ids) | Q(carrier__in=vehicle_ids)
     ).select_related("pallet", "vehicle", "carrier")
