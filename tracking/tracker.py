@@ -15,9 +15,10 @@ logger = logging.getLogger(__name__)
 
 STATE_VERSION = 1
 FRESH_INTERVALS = 2.5  # a filter is fresh until it has missed two of its usual fixes
-LEAST_FRESH_S, MOST_FRESH_S = 2.0, 30.0
+LEAST_FRESH_S, MOST_FRESH_S = 1.0, 30.0
 TAKEOVER_RATIO = 0.7  # how much smaller a radius must be to take the lead
 SMOOTHING = 0.3
+INTERVAL_DECAY = 0.95  # the interval is the longest recent gap, since fixes may come in bursts
 
 _PART = struct.Struct("<HI")  # the lengths of a filter's name and of its state
 _SOURCE = struct.Struct("<ddd?")
@@ -41,7 +42,7 @@ class _Source:
             radius_m = self.radius_m + SMOOTHING * (radius_m - self.radius_m)
         if self.radius_m:
             gap_s = min(abs(time_s - self.time_s), MOST_FRESH_S)
-            self.interval_s += (SMOOTHING if self.interval_s else 1) * (gap_s - self.interval_s)
+            self.interval_s = max(gap_s, INTERVAL_DECAY * self.interval_s)
         self.time_s, self.radius_m = time_s, radius_m
 
     def is_fresh(self, now_s: float) -> bool:

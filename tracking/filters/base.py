@@ -1,7 +1,7 @@
 """What the built-in filters share: a table of per-tag records that a numba kernel walks over."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numba
 import numpy as np
@@ -18,10 +18,15 @@ WEAKEST_DBM, STRONGEST_DBM = -150.0, 0.0
 CLOCK_RESET_S = 60.0  # a reading this much older than the last means the clock was set back
 RADIUS95_PER_SIGMA = 2.448  # of a circular normal distribution
 
+# A counter that starts at a plain 0 makes numba compile twice each step that it is passed to.
+ZERO = cast(int, np.int64(0))
+
+# Kernels allocate nothing. Without reference counting (`_nrt`) they compile and run much faster.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 # A kernel's cache is renewed only when its own file changes, not when a `step` it calls does.
-kernel = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)
+kernel = numba.njit(cache=True, **_OPTIONS)
 # Steps are called from kernels alone; leaving out their Python wrappers shortens compilation.
-step = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+step = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 
 
 class KernelFilter(Filter):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tracking.contract import Floats, Records
-from tracking.filters.base import CLOCK_RESET_S, Rows, Track, epoch_end, kernel, step
+from tracking.filters.base import CLOCK_RESET_S, ZERO, Rows, Track, epoch_end, kernel, step
 
 LINKS = 16
 SMOOTHING_S = 2.0
@@ -37,7 +37,7 @@ def track_levels(
     beacons_m: Floats,
     height_m: float,
 ) -> int:
-    made = end = np.int64(0)
+    made = end = ZERO
     while end < len(readings):
         start, end = end, epoch_end(readings, end)
         track, now_s = tracks[rows[start]], readings[start]["time_s"]

@@ -10,6 +10,7 @@ from tracking.filters.base import (
     CLOCK_RESET_S,
     MAX_COORDINATE_M,
     RADIUS95_PER_SIGMA,
+    ZERO,
     Rows,
     Track,
     epoch_end,
@@ -37,7 +38,7 @@ def track_positions(
     usual_radius_m: float,
     height_m: float,
 ) -> int:
-    made = end = np.int64(0)
+    made = end = ZERO
     while end < len(readings):
         start, end = end, epoch_end(readings, end)
         track, now_s = tracks[rows[start]], readings[start]["time_s"]

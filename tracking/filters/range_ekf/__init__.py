@@ -14,10 +14,12 @@ from tracking.filters.base import (
     from_placed_beacon,
     usual_height_m,
 )
-from tracking.filters.range_ekf.estimator import new_scratch, track_ranges
+from tracking.filters.range_ekf.estimator import track_ranges
+from tracking.filters.range_ekf.scratch import new_scratch
 from tracking.filters.range_ekf.state import TRACK, Tuning
 
-CEILING_CLEARANCE_M = 1.0  # beacons all this far above the usual height hang from a ceiling
+CEILING_HEADROOM_M = 3.0  # beacons this far above the usual height hang from a ceiling
+LEAST_HEIGHT_SPREAD_M = 0.7
 
 
 class RangeFilter(KernelFilter):
@@ -32,8 +34,12 @@ class RangeFilter(KernelFilter):
         self._start_m = np.array(site.start_m or (math.nan,) * 3, np.float64)
         height_m, heights_m = usual_height_m(site), self._beacons_m[:, 2]
         heights_m = heights_m[np.isfinite(heights_m)]
-        overhead = len(heights_m) and heights_m.min() > height_m + CEILING_CLEARANCE_M
-        self._tuning = Tuning(height_m, float(heights_m.max()) if overhead else math.inf)
+        headroom_m = float(np.median(heights_m)) - height_m if len(heights_m) else 0.0
+        self._tuning = Tuning(
+            height_m=height_m,
+            highest_m=float(heights_m.max()) if headroom_m > CEILING_HEADROOM_M else math.inf,
+            height_spread_m=max(LEAST_HEIGHT_SPREAD_M, abs(headroom_m) / 3),
+        )
         self._scratch = new_scratch()
 
     def usable(self, readings: Records) -> NDArray[np.bool_]:

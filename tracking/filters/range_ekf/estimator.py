@@ -1,32 +1,23 @@
 """The range estimator: start a track, follow it, check it against the ranges, and start again."""
 
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 from tracking.contract import Floats, Records
-from tracking.filters.base import CLOCK_RESET_S, Rows, Track, epoch_end, kernel, step
-from tracking.filters.range_ekf import links, modes
+from tracking.filters.base import CLOCK_RESET_S, ZERO, Rows, Track, epoch_end, kernel, step
+from tracking.filters.range_ekf import checks, links, modes
 from tracking.filters.range_ekf.multilateration import (
-    MISFIT,
-    PLACE_SCALE,
-    PLACE_SIZE,
-    cost,
+    RANGES_TO_LOCATE,
+    as_place,
     locate,
-    mirror,
-    squared_residual,
 )
+from tracking.filters.range_ekf.scratch import Scratch
 from tracking.filters.range_ekf.state import (
     BIAS,
-    LINKS,
     MANOEUVRING,
     MODES,
     OFFSET,
-    RANGE,
     SCALE,
     STANDING,
-    STATES,
     VX,
     VY,
     Tuning,
@@ -35,47 +26,11 @@ from tracking.filters.range_ekf.state import (
     Z,
 )
 
-RANGES_TO_LOCATE = 3
 STRIKES_TO_RESTART = 3.0
-RIVAL_MARGIN = 6.0  # in log-likelihood: more than one gross error can account for
-MIRROR_EVIDENCE = 25.0  # chi-squared
+POOR_SCALE_MARGIN = 3.0
 LEAST_RADIUS_M = 0.05
 START_SPREAD_M = 1.0
 RESTART_SPREAD_M = 10.0
-
-
-class Scratch(NamedTuple):
-    """Working memory, allocated outside the kernel because that compiles faster."""
-
-    ranges: Records
-    weights: Floats  # of each mode, with its mean in `xs` and its covariance in `Ps`
-    xs: Floats
-    Ps: Floats
-    shares: Floats
-    x: Floats  # all modes blended
-    P: Floats
-    PH: Floats
-    place: Floats  # `x` as multilateration takes it
-    best: Floats
-    trial: Floats
-    normal: Floats
-
-
-def new_scratch() -> Scratch:
-    return Scratch(
-        ranges=np.zeros(LINKS, RANGE),
-        weights=np.zeros(MODES),
-        xs=np.zeros((MODES, STATES)),
-        Ps=np.zeros((MODES, STATES, STATES)),
-        shares=np.zeros(MODES),
-        x=np.zeros(STATES),
-        P=np.zeros((STATES, STATES)),
-        PH=np.zeros(STATES),
-        place=np.zeros(PLACE_SIZE),
-        best=np.zeros(PLACE_SIZE),
-        trial=np.zeros(PLACE_SIZE),
-        normal=np.zeros((PLACE_SIZE, PLACE_SIZE + 1)),
-    )
 
 
 @kernel
@@ -90,7 +45,7 @@ def track_ranges(
     work: Scratch,
 ) -> int:
     """Give a fix for each epoch that can be placed. `start_m` is NaN unless it is known."""
-    made = end = np.int64(0)
+    made = end = ZERO
     while end < len(readings):
         start, end = end, epoch_end(readings, end)
         track, now_s = tracks[rows[start]], readings[start]["time_s"]
@@ -132,10 +87,10 @@ def _follow(
     if fresh:
         _assume_nothing(track, n, tuning, x, P)
     else:
-        modes.blend(track, track["weight"], n, x, P)
+        modes.blend(track, track["weight"][:], n, x, P)
         modes.predict(track, n, dt_s, tuning, work.weights, work.xs, work.Ps, work.shares)
 
-    new, nearest_m = 0, math.inf
+    new, nearest_m = 0.0, math.inf
     speed_mps = modes.USUAL_SPEED_MPS + math.hypot(x[VX], x[VY])
     for k in range(count):
         seen = ranges[k]
@@ -153,7 +108,7 @@ def _follow(
     if told:
         x[X], x[Y], x[Z] = start_m[X], start_m[Y], start_m[Z]
     if guided:
-        _locate(count, tuning, work)
+        _guide(track, count, fresh, tuning, work)
     if restart or told:
         if restart:
             x[X], x[Y], x[Z] = work.best[X], work.best[Y], work.best[Z]
@@ -163,9 +118,10 @@ def _follow(
         return math.inf
 
     _correct(track, count, n, guided, tuning, work)
-    modes.blend(track, track["weight"], n, x, P)
+    modes.keep(track, n, dt_s, work.weights, work.xs, work.Ps)
+    modes.blend(track, track["weight"][:], n, x, P)
     radius_m = math.hypot(modes.radius95_m(P), LEAST_RADIUS_M)
-    return radius_m + _doubt_m(track, count, new, radius_m, tuning, work)
+    return radius_m + checks.doubt_m(track, count, new, radius_m, tuning, work)
 
 
 @step
@@ -178,21 +134,28 @@ def _assume_nothing(track: Track, n: int, tuning: Tuning, x: Floats, P: Floats) 
             P[i, i] = tuning.bias_spread_m * tuning.bias_spread_m
     x[Z] = tuning.height_m
     P[OFFSET, OFFSET] = tuning.offset_spread_m * tuning.offset_spread_m
-    P[SCALE, SCALE] = tuning.scale_spread * tuning.scale_spread
+    track["scale_spread"] = max(track["scale_spread"], tuning.scale_spread)
+    P[SCALE, SCALE] = track["scale_spread"] * track["scale_spread"]
 
 
 @step
-def _locate(count: int, tuning: Tuning, work: Scratch) -> float:
-    scale_spread = math.sqrt(work.P[SCALE, SCALE]) + 1e-3
-    _as_place(work.x, work.place)
-    return locate(
-        work.ranges, count, work.place, scale_spread, tuning, work.best, work.trial, work.normal
-    )
-
-
-@step
-def _as_place(x: Floats, place: Floats) -> None:
-    place[X], place[Y], place[Z], place[PLACE_SCALE] = x[X], x[Y], x[Z], x[SCALE]
+def _guide(track: Track, count: int, fresh: bool, tuning: Tuning, work: Scratch) -> None:
+    """Multilaterate into `work.best`. A fresh track also asks whether the scale is far off."""
+    P, ranges, place, best = work.P, work.ranges, work.place, work.best
+    as_place(work.x, place)
+    poor = math.inf
+    if fresh and track["scale_spread"] < tuning.poor_scale_spread:
+        poor = locate(
+            ranges, count, place, tuning.poor_scale_spread, tuning, best, work.trial, work.normal
+        )
+    spread = math.sqrt(P[SCALE, SCALE])
+    if (
+        locate(ranges, count, place, spread, tuning, best, work.trial, work.normal)
+        > poor + POOR_SCALE_MARGIN
+    ):
+        spread = track["scale_spread"] = tuning.poor_scale_spread
+        P[SCALE, SCALE] = spread * spread
+        locate(ranges, count, place, spread, tuning, best, work.trial, work.normal)
 
 
 @step
@@ -240,36 +203,12 @@ def _correct(track: Track, count: int, n: int, guided: bool, tuning: Tuning, wor
         surprise += weights[mode] * mode_surprise
     for mode in range(MODES):
         weights[mode] /= total
-    modes.keep(track, n, weights, work.xs, work.Ps)
     noise_m2 = track["noise_m2"] * math.exp(tuning.noise_learning_rate * surprise / total)
     track["noise_m2"] = max(noise_m2, tuning.least_noise_m * tuning.least_noise_m)
 
-
-@step
-def _doubt_m(
-    track: Track, count: int, new: int, radius_m: float, tuning: Tuning, work: Scratch
-) -> float:
-    """How far off the tag may be in ways that the covariance cannot show."""
-    x, ranges, place = work.x, work.ranges, work.place
-    _as_place(x, place)
-    misfits, misfit_m, doubt_m = 0, math.inf, 0.0
-    for k in range(count):
-        squared = squared_residual(place, ranges[k])
-        if squared > MISFIT:
-            misfits += 1
-            misfit_m = min(misfit_m, math.sqrt(squared * ranges[k]["variance_m2"]))
-    if 2 * misfits > count or (misfits and count < RANGES_TO_LOCATE):
-        doubt_m = 2 * misfit_m
-    if misfits and count >= RANGES_TO_LOCATE:
-        margin = RIVAL_MARGIN if track["side_known"] else RIVAL_MARGIN / 3
-        if _locate(count, tuning, work) + margin < cost(place, ranges, count):
-            doubt_m = max(doubt_m, math.hypot(work.best[X] - x[X], work.best[Y] - x[Y]))
-    track["strikes"] = track["strikes"] + new / count if doubt_m else 0.0
-
-    apart_m, evidence = mirror(place, ranges, count, work.trial)
-    if evidence > MIRROR_EVIDENCE:
-        track["side_known"] = track["side_known"] != 0 or misfits == 0
-        return doubt_m
-    if apart_m < 2 * radius_m:
-        track["side_known"] = 0.0
-    return doubt_m if track["side_known"] else max(doubt_m, apart_m)
+    # A scale error left free from the start soaks up other errors, so it is freed only on need.
+    needed = tuning.scale_spread_per_noise_m * (math.sqrt(noise_m2) - tuning.good_noise_m)
+    if needed > track["scale_spread"]:
+        for mode in range(MODES):
+            work.Ps[mode, SCALE, SCALE] += needed * needed - track["scale_spread"] ** 2
+        track["scale_spread"] = needed

@@ -1,7 +1,7 @@
 """A tag's links: the beacons it has heard lately, each with its latest range and its own bias."""
 
 from tracking.contract import Floats, Records
-from tracking.filters.base import Track, step
+from tracking.filters.base import ZERO, Track, step
 from tracking.filters.range_ekf.state import BIAS, LINKS, MODES, STATES, Tuning
 
 LINK_LIFE_S = 60.0
@@ -10,7 +10,7 @@ LINK_LIFE_S = 60.0
 @step
 def note(track: Track, readings: Records, start: int, end: int, tuning: Tuning) -> int:
     """Keep one epoch's ranges, free silent links, and return a bit for each link heard."""
-    now_s, heard = readings[start]["time_s"], 0
+    now_s, heard = readings[start]["time_s"], ZERO
     for i in range(start, end):
         link = _link_for(track, readings[i]["beacon"] + 1.0, heard, tuning)
         if link >= 0:
@@ -20,6 +20,8 @@ def note(track: Track, readings: Records, start: int, end: int, tuning: Tuning) 
     for link in range(LINKS):
         if track["link_beacon"][link] and abs(now_s - track["link_time_s"][link]) > LINK_LIFE_S:
             _assign(track, link, 0.0, 0.0)
+    alone = heard == track["heard"] and heard & (heard - 1) == 0
+    track["heard"], track["lone_epochs"] = heard, track["lone_epochs"] + 1 if alone else 0.0
     return heard
 
 
@@ -27,7 +29,7 @@ def note(track: Track, readings: Records, start: int, end: int, tuning: Tuning) 
 def _link_for(track: Track, beacon: float, heard: int, tuning: Tuning) -> int:
     """The beacon's link, else a free one, else the stalest; -1 if this epoch has taken all."""
     beacons, times_s = track["link_beacon"], track["link_time_s"]
-    chosen = -1
+    chosen = ZERO - 1
     for link in range(LINKS):
         if beacons[link] == beacon:
             return link

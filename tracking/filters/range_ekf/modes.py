@@ -8,7 +8,8 @@ from tracking.filters.range_ekf import motion, observation
 from tracking.filters.range_ekf.multilateration import MISFIT, squared_residual
 from tracking.filters.range_ekf.state import MODES, STANDING, STATES, Tuning, X, Y, Z
 
-NEGLIGIBLE_WEIGHT = 1e-4  # such a mode is not kept, so a standing tag's state is a third the size
+NEGLIGIBLE_WEIGHT = 0.01
+SLOW_S = 2.0
 VAGUE_M2 = 1.0  # a prediction this uncertain is no place to linearise at
 USUAL_SPEED_MPS = 1.0
 
@@ -53,7 +54,7 @@ def predict(
             switch = motion.switch_probability(before, mode, max(dt_s, 1e-6), tuning)
             shares[before] = track["weight"][before] * switch
         weights[mode] = blend(track, shares, n, xs[mode], Ps[mode])
-        motion.predict(xs[mode], Ps[mode], n, mode, dt_s, tuning)
+        motion.predict(xs[mode], Ps[mode], n, mode, dt_s, track["scale_spread"], tuning)
 
 
 @step
@@ -91,7 +92,7 @@ def correct(
         innovation, HPH, curvature_m2 = observation.linearise(x, P, n, about, seen, PH)
         moved_m = 0.0 if mode == STANDING else USUAL_SPEED_MPS * seen["age_s"]
         S = HPH + noise_m2 + moved_m * moved_m + (0.0 if guided else curvature_m2)
-        density, a, b = observation.weigh(innovation, S, tuning)
+        density, a, b = observation.weigh(innovation, S, guided, tuning)
         for i in range(n):
             x[i] += PH[i] * a
             for j in range(n):
@@ -103,11 +104,16 @@ def correct(
 
 
 @step
-def keep(track: Track, n: int, weights: Floats, xs: Floats, Ps: Floats) -> None:
-    """Store the modes in the track. `weights` sum to 1."""
+def keep(track: Track, n: int, dt_s: float, weights: Floats, xs: Floats, Ps: Floats) -> None:
+    """Store the modes in the track. `weights` sum to 1.
+
+    A slow tag's unlikely modes are dropped, which cuts a standing pallet's state to a third. A fast
+    tag needs them all, since the evidence that it has set off builds up over many epochs.
+    """
+    least = NEGLIGIBLE_WEIGHT if dt_s >= SLOW_S else 0.0
     mean, covariance = track["mean"], track["covariance"]
     for mode in range(MODES):
-        alive = weights[mode] > NEGLIGIBLE_WEIGHT
+        alive = weights[mode] > least
         track["weight"][mode] = weights[mode] if alive else 0.0
         for i in range(STATES):
             used = alive and i < n

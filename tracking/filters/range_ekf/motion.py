@@ -1,6 +1,7 @@
 """The motion model: a tag stands, cruises or manoeuvres, and switches between these at random."""
 
 import math
+from typing import Any
 
 from tracking.contract import Floats
 from tracking.filters.base import step
@@ -34,7 +35,9 @@ def switch_probability(before: int, after: int, dt_s: float, tuning: Tuning) -> 
 
 
 @step
-def predict(x: Floats, P: Floats, n: int, mode: int, dt_s: float, tuning: Tuning) -> None:
+def predict(
+    x: Floats, P: Floats, n: int, mode: int, dt_s: float, scale_spread: float, tuning: Tuning
+) -> None:
     """Move the first `n` states of mean `x` and covariance `P` on by `dt_s`, in place."""
     travelled_m = 0.0
     if mode == STANDING:
@@ -52,7 +55,7 @@ def predict(x: Floats, P: Floats, n: int, mode: int, dt_s: float, tuning: Tuning
 
     kept = math.exp(-dt_s / tuning.calibration_memory_s)
     _fade(x, P, n, OFFSET, kept, 0.0, tuning.offset_spread_m)
-    _fade(x, P, n, SCALE, kept, 0.0, tuning.scale_spread)
+    _fade(x, P, n, SCALE, kept, 0.0, scale_spread)
     kept = math.exp(-dt_s / tuning.bias_memory_s - travelled_m / tuning.bias_memory_m)
     for i in range(BIAS, n):
         if P[i, i] > 0:
@@ -80,7 +83,7 @@ def _coast(x: Floats, P: Floats, n: int, dt_s: float, q: float, memory_s: float)
 
 
 @step
-def _fade(x: Floats, P: Floats, n: int, i: int, kept: float, usual: float, spread: float) -> None:
+def _fade(x: Floats, P: Floats, n: int, i: Any, kept: float, usual: float, spread: float) -> None:
     """A Gauss-Markov step: state `i` drifts back towards `usual`, give or take `spread`."""
     x[i] = usual + kept * (x[i] - usual)
     for j in range(n):

@@ -5,20 +5,28 @@ import math
 from tracking.contract import Floats, Records
 from tracking.filters.base import step
 from tracking.filters.range_ekf.observation import Range, sight_line
-from tracking.filters.range_ekf.state import Tuning, X, Y, Z
+from tracking.filters.range_ekf.state import OFFSET, SCALE, Tuning, X, Y, Z
 
-# A place is x, y, z and a scale error.
-PLACE_SCALE = 3
-PLACE_SIZE = 4
+# A place is x, y, z and a scale error, which are solved for, and an offset, which is given.
+PLACE_SCALE, PLACE_OFFSET = 3, 4
+UNKNOWNS, PLACE_SIZE = 4, 5
 
+RANGES_TO_LOCATE = 3
 ITERATIONS = 8
 CAUCHY_WIDTH = 4.0  # in variances
 MISFIT = 12.0  # a squared residual, in variances, beyond which a range disagrees
 
 
 @step
+def as_place(x: Floats, place: Floats) -> None:
+    place[X], place[Y], place[Z], place[PLACE_SCALE] = x[X], x[Y], x[Z], x[SCALE]
+    place[PLACE_OFFSET] = x[OFFSET]
+
+
+@step
 def squared_residual(place: Floats, seen: Range) -> float:
-    residual = seen["range_m"] - (1 + place[PLACE_SCALE]) * sight_line(place, seen)[0]
+    expected = (1 + place[PLACE_SCALE]) * sight_line(place, seen)[0] + place[PLACE_OFFSET]
+    residual = seen["range_m"] - expected
     return residual * residual / seen["variance_m2"]
 
 
@@ -50,7 +58,8 @@ def locate(
     least = math.inf
     for start in range(2 * count):
         one, other = ranges[start // 2], ranges[(start // 2 + 1) % count]
-        trial[Z], trial[PLACE_SCALE] = near[Z], near[PLACE_SCALE]
+        for i in range(PLACE_SIZE):
+            trial[i] = near[i]
         _cross(one, other, 1.0 if start % 2 else -1.0, trial)
         for _ in range(ITERATIONS):
             if (
@@ -100,9 +109,9 @@ def _refine(
     normal: Floats,
 ) -> float:
     """One reweighted Gauss-Newton step; returns its length. `normal` is [J'WJ | J'Wr]."""
-    rhs = PLACE_SIZE
-    for i in range(PLACE_SIZE):
-        for j in range(PLACE_SIZE + 1):
+    rhs = UNKNOWNS
+    for i in range(UNKNOWNS):
+        for j in range(UNKNOWNS + 1):
             normal[i, j] = 0.0
     normal[X, X] = normal[Y, Y] = 0.01  # damping, for beacons in a line
     normal[Z, Z] = 1 / (tuning.height_spread_m * tuning.height_spread_m)
@@ -111,21 +120,21 @@ def _refine(
     normal[PLACE_SCALE, rhs] = normal[PLACE_SCALE, PLACE_SCALE] * (scale - place[PLACE_SCALE])
     for k in range(count):
         distance, ux, uy, uz = sight_line(place, ranges[k])
-        residual = ranges[k]["range_m"] - (1 + place[PLACE_SCALE]) * distance
+        residual = ranges[k]["range_m"] - (1 + place[PLACE_SCALE]) * distance - place[PLACE_OFFSET]
         weight = 1 / (ranges[k]["variance_m2"] + residual * residual / CAUCHY_WIDTH)
         row = (ux, uy, uz, distance, residual)
-        for i in range(PLACE_SIZE):
-            for j in range(PLACE_SIZE + 1):
+        for i in range(UNKNOWNS):
+            for j in range(UNKNOWNS + 1):
                 normal[i, j] += weight * row[i] * row[j]
 
     # Gauss-Jordan by hand: numba's linear algebra would take seconds more to compile.
-    for pivot in range(PLACE_SIZE):
-        for i in range(PLACE_SIZE):
+    for pivot in range(UNKNOWNS):
+        for i in range(UNKNOWNS):
             if i != pivot:
                 factor = normal[i, pivot] / normal[pivot, pivot]
-                for j in range(PLACE_SIZE + 1):
+                for j in range(UNKNOWNS + 1):
                     normal[i, j] -= factor * normal[pivot, j]
-    for i in range(PLACE_SIZE):
+    for i in range(UNKNOWNS):
         place[i] += normal[i, rhs] / normal[i, i]
     place[Z] = min(place[Z], tuning.highest_m)
     return math.hypot(normal[X, rhs] / normal[X, X], normal[Y, rhs] / normal[Y, Y])
@@ -136,6 +145,7 @@ def mirror(place: Floats, ranges: Records, count: int, image: Floats) -> tuple[f
     """Reflect `place` into `image` across the line that best fits the beacons.
 
     Returns the distance between the two, and how well the ranges tell them apart (chi-squared).
+    That is infinite if the misfit grows all the way, for then the image is no second solution.
     """
     total = mx = my = xx = xy = yy = 0.0
     for i in range(count):
@@ -150,9 +160,17 @@ def mirror(place: Floats, ranges: Records, count: int, image: Floats) -> tuple[f
         angle = 0.5 * math.atan2(2 * xy, xx - yy)
     nx, ny = -math.sin(angle), math.cos(angle)
     apart = 2 * (mx * nx + my * ny)
-    image[X], image[Y], image[Z] = place[X] + apart * nx, place[Y] + apart * ny, place[Z]
+    image[X], image[Y], image[Z] = place[X] + apart / 2 * nx, place[Y] + apart / 2 * ny, place[Z]
+    halfway = _contrast(place, image, ranges, count)
+    image[X], image[Y] = place[X] + apart * nx, place[Y] + apart * ny
+    evidence = _contrast(place, image, ranges, count)
+    return abs(apart), evidence if evidence <= 2 * halfway else math.inf
+
+
+@step
+def _contrast(place: Floats, image: Floats, ranges: Records, count: int) -> float:
     evidence = 0.0
     for i in range(count):
         change = sight_line(image, ranges[i])[0] - sight_line(place, ranges[i])[0]
         evidence += change * change / ranges[i]["variance_m2"]
-    return abs(apart), evidence
+    return evidence

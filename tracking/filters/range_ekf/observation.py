@@ -12,6 +12,8 @@ from tracking.filters.range_ekf.state import BIAS, OFFSET, SCALE, Tuning, X, Y, 
 
 Range = Any  # one RANGE record
 
+VETTED = 1e-6  # how much less likely a vetted range is to be nonsense
+
 
 @step
 def sight_line(place: Floats, seen: Range) -> tuple[float, float, float, float]:
@@ -46,20 +48,21 @@ def linearise(
 
 
 @step
-def weigh(innovation: float, S: float, tuning: Tuning) -> tuple[float, float, float]:
+def weigh(innovation: float, S: float, vetted: bool, tuning: Tuning) -> tuple[float, float, float]:
     """Return the likelihood, and the `a` and `b` of the update x += PH a, P -= PH PH' b.
 
     They match the mean and covariance of the mixture; with a clear path alone they would be the
-    Kalman filter's innovation / S and 1 / S.
+    Kalman filter's innovation / S and 1 / S. A `vetted` range agrees with the others, so it is
+    neither nonsense nor likelier to be long than short.
     """
     S_blocked = S + tuning.blocked_spread_m * tuning.blocked_spread_m
-    excess = innovation - tuning.blocked_excess_m
+    excess = innovation if vetted else innovation - tuning.blocked_excess_m
     a_clear, a_blocked = innovation / S, excess / S_blocked
     clear = math.exp(-0.5 * innovation * a_clear) / math.sqrt(math.tau * S)
     clear *= 1 - tuning.blocked_share
     blocked = math.exp(-0.5 * excess * a_blocked) / math.sqrt(math.tau * S_blocked)
     blocked *= tuning.blocked_share
-    likelihood = clear + blocked + tuning.gross_density_per_m
+    likelihood = clear + blocked + tuning.gross_density_per_m * (VETTED if vetted else 1.0)
     a = (clear * a_clear + blocked * a_blocked) / likelihood
     b = clear * (1 / S - a_clear * a_clear) + blocked * (1 / S_blocked - a_blocked * a_blocked)
     return likelihood, a, b / likelihood + a * a

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 # The state vector: place, velocity, the radio's offset and scale error, then one bias per link.
-X, Y, Z, VX, VY, OFFSET, SCALE, BIAS = range(8)
+# NumPy integers, since numba compiles a function anew for each plain constant passed to it.
+X, Y, Z, VX, VY, OFFSET, SCALE = np.arange(7)
+BIAS = 7
 LINKS = 12
 STATES = BIAS + LINKS
 
@@ -18,7 +20,10 @@ TRACK = np.dtype(
         ("placed", "f8"),  # 1 while the modes hold an estimate
         ("side_known", "f8"),  # 1 once the mirror image across the beacons has been ruled out
         ("strikes", "f8"),  # rounds of ranges in a row that contradicted the estimate
+        ("heard", "f8"),  # a bit for each link of the last epoch
+        ("lone_epochs", "f8"),  # epochs in a row with the same single link
         ("noise_m2", "f8"),  # the learnt variance of a range; 0 for a tag never heard
+        ("scale_spread", "f8"),  # how large a scale error has been allowed for
         ("link_beacon", "f8", LINKS),  # the beacon's row plus one; 0 for a free link
         ("link_time_s", "f8", LINKS),
         ("link_range_m", "f8", LINKS),
@@ -48,28 +53,31 @@ class Tuning(NamedTuple):
 
     height_m: float
     highest_m: float  # keeps a tag from its mirror image above ceiling beacons
-    height_spread_m: float = 1.0
-    height_memory_s: float = 30.0
+    height_spread_m: float
+    height_memory_s: float = 20.0
 
-    cruising_m2ps3: float = 0.1  # acceleration noise
-    manoeuvring_m2ps3: float = 2.0
+    cruising_m2ps3: float = 0.05  # acceleration noise
+    manoeuvring_m2ps3: float = 1.0
     velocity_memory_s: float = 20.0
     creep_m2ps: float = 1e-5  # of a standing tag
-    starts_per_s: float = 0.01
+    starts_per_s: float = 0.003
     stops_per_s: float = 0.03
     changes_per_s: float = 0.1  # between cruising and manoeuvring
 
-    first_noise_m: float = 0.12
-    least_noise_m: float = 0.03
-    noise_learning_rate: float = 0.03
-    offset_spread_m: float = 0.15
-    scale_spread: float = 0.02
+    first_noise_m: float = 0.15
+    least_noise_m: float = 0.06
+    noise_learning_rate: float = 0.05
+    offset_spread_m: float = 0.12
+    scale_spread: float = 0.005  # of a good radio; ranges that fit badly widen it
+    scale_spread_per_noise_m: float = 0.1
+    poor_scale_spread: float = 0.04  # of a radio or sound speed that was never calibrated
+    good_noise_m: float = 0.15
     calibration_memory_s: float = 36_000.0
-    bias_spread_m: float = 0.07
-    bias_memory_m: float = 20.0  # reflections change as the tag travels
+    bias_spread_m: float = 0.06
+    bias_memory_m: float = 10.0  # reflections change as the tag travels
     bias_memory_s: float = 600.0
 
-    blocked_share: float = 0.08  # ranges that went round an obstacle
-    blocked_excess_m: float = 0.4
-    blocked_spread_m: float = 0.4
-    gross_density_per_m: float = 0.002  # ranges that mean nothing
+    blocked_share: float = 0.2  # ranges that went round an obstacle
+    blocked_excess_m: float = 0.5
+    blocked_spread_m: float = 0.6
+    gross_density_per_m: float = 0.001  # ranges that mean nothing
