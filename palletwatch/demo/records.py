@@ -1,0 +1,138 @@
+"""Entering the demo's warehouse in the database, as its administrator would have."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from django.db import connection, transaction
+
+from hardware.models import Connection
+from palletwatch.demo import floor
+from palletwatch.demo.catalogue import Product
+from palletwatch.demo.devices import Link
+from palletwatch.demo.forklift import LOAD_OFFSET_M, TAG_HEIGHT_M
+from palletwatch.demo.scenario import Scenario
+from palletwatch.demo.stock import Load
+from tracking.models import Beacon, Installation, Tag, TagBinding
+from warehouse import models, whereabouts
+from warehouse.audit.context import attributed
+from warehouse.audit.trail import record
+from warehouse.errors import InputError
+
+# The trail cannot be edited, so this entry marks a demo's database whatever else was changed.
+_MARK = "demo.created"
+
+
+def refuse_real_data() -> None:
+    """Call it before migrating, so that a real database is left exactly as it was."""
+    if models.AuditEntry._meta.db_table not in connection.introspection.table_names():
+        return
+    owned = (models.User, models.Warehouse, models.Material)
+    if connection_ids() is None and any(model.objects.exists() for model in owned):
+        raise InputError(
+            f"{connection.settings_dict['NAME']} holds real data, to which the demo will not add. "
+            "Unset PALLETWATCH_DATA, or set it to an empty folder."
+        )
+
+
+def connection_ids() -> dict[str, int] | None:
+    """The id of each link's connection; None if the demo has not been set up."""
+    return models.AuditEntry.objects.filter(action=_MARK).values_list("after", flat=True).first()
+
+
+@transaction.atomic
+def create(scenario: Scenario, links: Sequence[Link]) -> dict[str, int]:
+    """Returns what `connection_ids` will."""
+    with attributed(route="command", reason="Simulated, model-labelled demo data"):
+        warehouse = _building()
+        _stock(warehouse, scenario.loads)
+        for forklift in scenario.forklifts:
+            vehicle = warehouse.vehicles.create(name=forklift.name, load_offset_m=LOAD_OFFSET_M)
+            tag = Tag.objects.create(warehouse=warehouse, name=forklift.tag)
+            TagBinding.objects.create(tag=tag, vehicle=vehicle)
+        ids = _hardware(warehouse, links)
+        record(_MARK, warehouse, warehouse.pk, before=None, after=dict(ids))
+    return ids
+
+
+def _building() -> models.Warehouse:
+    warehouse = models.Warehouse.objects.create(
+        name="Demo warehouse (simulated)",
+        outline_m=_rectangle_m(0, 0, floor.LENGTH_M, floor.WIDTH_M),
+        ceiling_m=floor.CEILING_M,
+        units="us",
+        time_zone="America/Chicago",
+    )
+    kinds = models.Zone.Kind
+    for name, outline_m in floor.CONTROL_AREAS_M.items():
+        warehouse.zones.create(name=name, kind=kinds.CONTROL_AREA, outline_m=outline_m)
+    for x1_m, y1_m, x2_m, y2_m in floor.WALLS_M:
+        warehouse.walls.create(name="Fire barrier", x1_m=x1_m, y1_m=y1_m, x2_m=x2_m, y2_m=y2_m)
+    for area in floor.AREAS:
+        kind = kinds.STORAGE if area.racks else kinds.STAGING
+        warehouse.zones.create(name=area.name, kind=kind, outline_m=_rectangle_m(*area.bounds_m))
+        for rack in area.racks:
+            warehouse.racks.create(
+                **rack._asdict(),
+                heading_deg=90.0,
+                bays=floor.BAYS,
+                bay_width_m=floor.BAY_WIDTH_M,
+                depth_m=floor.RACK_DEPTH_M,
+                level_height_m=floor.LEVEL_HEIGHT_M,
+            )
+    for spot in floor.floor_spots():
+        warehouse.slots.create(
+            name=spot.name, x_m=spot.x_m, y_m=spot.y_m, width_m=floor.BAY_WIDTH_M, heading_deg=90.0
+        )
+    return warehouse
+
+
+def _stock(warehouse: models.Warehouse, loads: Sequence[Load]) -> None:
+    slots = {slot.name: slot for slot in warehouse.slots.all()}
+    materials = {product: _material(product) for area in floor.AREAS for product in area.products}
+    for load in loads:
+        packing = load.product.packing
+        pallet = warehouse.pallets.create(code=load.sscc, width_m=packing.width_m)
+        pallet.lines.create(
+            material=materials[load.product],
+            container_count=packing.count,
+            container_size=Decimal(packing.size),
+            unit=packing.unit,
+        )
+        whereabouts.put_in_slot(pallet, slots[load.spot.name])
+        if load.tag:
+            tag = Tag.objects.create(warehouse=warehouse, name=load.tag)
+            TagBinding.objects.create(tag=tag, pallet=pallet)
+
+
+def _material(product: Product) -> models.Material:
+    return models.Material.objects.create(
+        name=product.name,
+        cas=product.cas,
+        un_number=product.un_number,
+        state=product.state,
+        density_kg_per_l=Decimal(product.density_kg_per_l),
+        hazards=list(product.hazards),
+        harmless=not product.hazards,
+    )
+
+
+def _hardware(warehouse: models.Warehouse, links: Sequence[Link]) -> dict[str, int]:
+    installation = Installation.objects.create(
+        warehouse=warehouse, name="Ceiling anchors", tag_height_m=TAG_HEIGHT_M
+    )
+    for name, (x_m, y_m, z_m) in floor.BEACONS_M.items():
+        Beacon.objects.create(installation=installation, name=name, x_m=x_m, y_m=y_m, z_m=z_m)
+    return {
+        link.name: Connection.objects.create(
+            installation=installation,
+            name=link.name,
+            driver=link.driver,
+            transport=Connection.Transport.HTTP,
+            tag=warehouse.tags.filter(name=link.own_tag).first(),
+        ).pk
+        for link in links
+    }
+
+
+def _rectangle_m(west: float, south: float, east: float, north: float) -> list[list[float]]:
+    return [[west, south], [east, south], [east, north], [west, north]]

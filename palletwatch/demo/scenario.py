@@ -1,0 +1,106 @@
+"""The truth of the demo: what each driver does, and so where everything is."""
+
+import math
+import random
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+
+from palletwatch.demo import floor
+from palletwatch.demo.forklift import TICK_S, Action, Forklift, tag_place_m, wait
+from palletwatch.demo.stock import Load, opening_stock
+from tracking.contract import Floats
+
+MISTAKE_EVERY_S = 150.0
+MISTAKE_LASTS_S = 40.0  # at least: the driver first finishes the job in hand
+
+
+class Scenario:
+    """It opens with a driver about to take a load to the wrong place."""
+
+    def __init__(self, seed: int, spot_names: Mapping[str, str]) -> None:
+        """`spot_names` is what `spot_names()` gave on an earlier run, or empty."""
+        self.time_s = 0.0
+        self.loads = opening_stock()
+        self._restore(spot_names)
+        self._chance = random.Random(seed)
+        self.forklifts = [
+            Forklift(f"Forklift {number}", f"F{number:03}", section.north.spots[0])
+            for number, section in enumerate(floor.SECTIONS, 1)
+        ]
+        risky = [section for section in floor.SECTIONS if section.wrong_spot]
+        self._erring = cycle(sorted(risky, key=lambda section: bool(self._misplaced(section))))
+        self._next_mistake = next(self._erring), 0.0
+        self._shifts = list(map(self._shift, self.forklifts, floor.SECTIONS))
+
+    def tick(self) -> None:
+        for shift in self._shifts:
+            next(shift)
+        self.time_s += TICK_S
+
+    def tag_place_m(self, load: Load) -> Floats:
+        for forklift in self.forklifts:
+            if forklift.load is load:
+                return forklift.load_m
+        return tag_place_m(load.spot)
+
+    def spot_names(self) -> dict[str, str]:
+        return {load.sscc: load.spot.name for load in self.loads}
+
+    def _restore(self, spot_names: Mapping[str, str]) -> None:
+        spots = [*floor.floor_spots(), *(spot for area in floor.AREAS for spot in area.spots)]
+        by_name = {spot.name: spot for spot in spots}
+        for load in self.loads:
+            load.spot = by_name.get(spot_names.get(load.sscc, ""), load.spot)
+
+    def _shift(self, forklift: Forklift, section: floor.Section) -> Action:
+        while True:
+            erring, due_s = self._next_mistake
+            if load := self._misplaced(section):
+                yield from self._put_right(forklift, load)
+            elif erring is section and self.time_s >= due_s:
+                yield from self._make_mistake(forklift, section)
+            else:
+                yield from self._ordinary_job(forklift, section)
+            yield from wait(self._chance.uniform(1, 3))
+
+    def _make_mistake(self, forklift: Forklift, section: floor.Section) -> Action:
+        assert section.wrong_spot
+        self._next_mistake = next(self._erring), self.time_s + MISTAKE_EVERY_S
+        liquids = [load for load in self._movable(section.north) if load.product.state == "liquid"]
+        if self.time_s:
+            load = self._chance.choice(liquids)
+        else:
+            wrong_m = tag_place_m(section.wrong_spot)
+            load = min(liquids, key=lambda load: math.dist(tag_place_m(load.spot), wrong_m))
+            forklift.park_at(load.spot)
+        yield from forklift.move(load, section.wrong_spot)
+
+    def _put_right(self, forklift: Forklift, load: Load) -> Action:
+        noticed_s = self.time_s + MISTAKE_LASTS_S
+        while self.time_s < noticed_s:
+            yield from self._reshelve(forklift, load.area)
+        yield from forklift.move(load, self._free(load.area.spots))
+
+    def _ordinary_job(self, forklift: Forklift, section: floor.Section) -> Action:
+        if section.south.spots:
+            return self._reshelve(forklift, self._chance.choice([section.north, section.south]))
+        dock = section.south.floor_spots
+        waiting = [load for load in self.loads if load.spot in dock]
+        if self._chance.randrange(len(dock) - 1) < len(waiting):
+            return forklift.move(self._chance.choice(waiting), self._free(section.north.spots))
+        return forklift.move(self._chance.choice(self._movable(section.north)), self._free(dock))
+
+    def _reshelve(self, forklift: Forklift, area: floor.Area) -> Action:
+        return forklift.move(self._chance.choice(self._movable(area)), self._free(area.spots))
+
+    def _movable(self, area: floor.Area) -> list[Load]:
+        """Nothing would report the move of a pallet without a tag."""
+        racked = {spot.name for spot in area.spots}
+        return [load for load in self.loads if load.tag and load.spot.name in racked]
+
+    def _misplaced(self, section: floor.Section) -> Load | None:
+        return next((load for load in self.loads if load.spot == section.wrong_spot), None)
+
+    def _free(self, spots: Sequence[floor.Spot]) -> floor.Spot:
+        taken = {load.spot.name for load in self.loads}
+        return self._chance.choice([spot for spot in spots if spot.name not in taken])
