@@ -7,8 +7,23 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
-from warehouse.plugins import Plugin, Registry
+from warehouse.plugins import Plugin, PluginSettings, Registry
 from warehouse.units import UnitSystem
+
+__all__ = [
+    "Finding",
+    "Gauge",
+    "Line",
+    "Load",
+    "Place",
+    "PluginSettings",
+    "Rule",
+    "RuleSpec",
+    "Share",
+    "Status",
+    "Total",
+    "UnitSystem",
+]
 
 FindingKey = tuple[str, ...]
 

@@ -125,8 +125,8 @@ class SeparationRule(Rule):
         unit = self.units.length_unit
         at_limit = abs(gap - self._limit_m) <= _ROUNDING_M
         exact = self._limit if at_limit else Decimal(self.units.length(gap))
-        measured, limit = rounded_apart(exact, self._limit, 3)
         error_m = places[0].radius95_m + places[1].radius95_m
+        measured, limit = rounded_apart(exact, self._limit, 2 if error_m else 3)
         message = (
             f"{self.spec.name}: pallet {conflict.first_load} ({conflict.first_material}) is "
             f"{measured:,f} {unit} from pallet {conflict.second_load} "
