@@ -126,10 +126,10 @@ class SeparationRule(Rule):
         at_limit = abs(gap - self._limit_m) <= _ROUNDING_M
         exact = self._limit if at_limit else Decimal(self.units.length(gap))
         error_m = places[0].radius95_m + places[1].radius95_m
-        measured, limit = rounded_apart(exact, self._limit, 2 if error_m else 3)
+        shown, limit = rounded_apart(exact, self._limit, 1 if error_m else 3)
         message = (
             f"{self.spec.name}: pallet {conflict.first_load} ({conflict.first_material}) is "
-            f"{measured:,f} {unit} from pallet {conflict.second_load} "
+            f"{shown:,f} {unit} from pallet {conflict.second_load} "
             f"({conflict.second_material})"
         )
         if error_m:
@@ -145,7 +145,7 @@ class SeparationRule(Rule):
             status=status,
             subject=pallets,
             pallets=pallets,
-            measured=measured,
+            measured=rounded_apart(exact, self._limit, 3)[0],
             limit=self._limit,
             unit=unit,
             message=message,
