@@ -1,5 +1,6 @@
 """Entering the demo's warehouse in the database, as its administrator would have."""
 
+import json
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -36,7 +37,8 @@ def refuse_real_data() -> None:
 
 def connection_ids() -> dict[str, int] | None:
     """The id of each link's connection; None if the demo has not been set up."""
-    return models.AuditEntry.objects.filter(action=_MARK).values_list("after", flat=True).first()
+    mark = models.AuditEntry.objects.filter(action=_MARK).values_list("after", flat=True).first()
+    return json.loads(mark) if mark else None
 
 
 @transaction.atomic
@@ -50,7 +52,7 @@ def create(scenario: Scenario, links: Sequence[Link]) -> dict[str, int]:
             tag = Tag.objects.create(warehouse=warehouse, name=forklift.tag)
             TagBinding.objects.create(tag=tag, vehicle=vehicle)
         ids = _hardware(warehouse, links)
-        record(_MARK, warehouse, warehouse.pk, before=None, after=dict(ids))
+        record(_MARK, warehouse, warehouse.pk, after=ids)
     return ids
 
 
