@@ -46,7 +46,11 @@ def read_recording(folder: Path) -> Recording:
     if (folder / "walls.csv").exists():
         ends = ("x1", "y1", "x2", "y2")
         walls_m = _coordinates(_read(folder / "walls.csv", ends), ends)
-    return Recording(beacons_m, walls_m, tags, readings, rejects, beacons.notes + table.notes)
+    notes = beacons.notes + table.notes
+    if (unplaced := np.isnan(beacons_m[:, :2]).any(axis=1)).any():
+        row = beacons.row_numbers[int(unplaced.argmax())]
+        notes.append(f"{beacons.name}: no x or y for {unplaced.sum():,} (first in row {row}).")
+    return Recording(beacons_m, walls_m, tags, readings, rejects, notes)
 
 
 def read_truth(folder: Path) -> dict[str, Floats]:

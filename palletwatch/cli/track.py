@@ -1,6 +1,7 @@
 """`palletwatch track`: run the live filters over a recording."""
 
 import csv
+import io
 import re
 import sys
 from pathlib import Path
@@ -89,6 +90,8 @@ def _check_suits(name: str, readings: Records) -> None:
 
 def _write(fixes: Records, tags: list[str]) -> None:
     names = [f"'{tag}" if FORMULA.match(tag) else tag for tag in tags]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["time", "tag", "x", "y", "z", "radius95"])
     for time_s, tag, *metres in fixes[

@@ -66,6 +66,16 @@ def test_bad_readings_are_counted_and_harm_no_other(track):
     ]
 
 
+def test_a_beacon_without_a_place_is_reported(track):
+    assert "no x or y for 1 (first in row 6)" in track(beacons=BEACONS + "E,,,\n").stderr
+
+
+def test_output_is_utf8_in_any_locale(track, tmp_path):
+    track(readings=readings("Säure"))
+    result = CliRunner(charset="ascii").invoke(main, ["track", str(tmp_path)])
+    assert "Säure".encode() in result.stdout_bytes
+
+
 def test_signal_strengths_get_their_own_filter(track):
     fixes = rows(track(readings=readings().replace("range", "rssi").replace("5.0", "-70")))
     assert fixes[1][2:4] == ["3.000", "4.000"]

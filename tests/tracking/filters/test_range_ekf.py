@@ -42,6 +42,15 @@ def test_a_tag_carried_away_is_found_again_and_never_confidently_wrong(step_s, t
     assert (errors <= fixes["radius95_m"]).all()
 
 
+@pytest.mark.parametrize(("from_m", "to_m"), [(18, 10), (10, 18)])
+def test_a_tag_carried_to_its_mirror_image_across_a_row_of_beacons_is_followed(from_m, to_m):
+    site = Site(beacons_m=np.array([[24.0, 14, 6], [36, 14, 6], [48, 14, 6], [36, 2, 6]]))
+    path = np.vstack([standing((36, from_m, 1), 0, 30, 1), standing((36, to_m, 1), 30, 40, 1)])
+    fixes, errors = follow(site, path, noise_m=0.05)
+    assert errors[34:].max() < 0.3
+    assert (errors <= fixes["radius95_m"]).all()
+
+
 def test_standing_pallets_are_placed_at_any_rack_level():
     random = np.random.default_rng(1)
     for tag in range(60):

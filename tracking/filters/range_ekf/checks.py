@@ -22,6 +22,7 @@ from tracking.filters.range_ekf.state import (
 )
 
 RIVAL_MARGIN = 6.0  # in log-likelihood: more than one gross error can account for
+LONGEST_DETOUR_M = 3.0  # that a blocked path commonly adds
 MIRROR_EVIDENCE = 25.0  # chi-squared
 LONE_EPOCHS = 8
 TOP_SPEED_MPS = 4.0
@@ -34,15 +35,18 @@ def doubt_m(
     """How far off the tag may be in ways that the covariance cannot show. Counts strikes."""
     x, ranges, place = work.x, work.ranges, work.place
     as_place(x, place)
-    misfits, misfit_m, off_m = 0, math.inf, 0.0
+    misfits, least_m, worst_m, off_m = 0, math.inf, 0.0, 0.0
     for k in range(count):
         squared = squared_residual(place, ranges[k])
         if squared > MISFIT:
             misfits += 1
-            misfit_m = min(misfit_m, math.sqrt(squared * ranges[k]["variance_m2"]))
+            misfit_m = math.sqrt(squared * ranges[k]["variance_m2"])
+            least_m, worst_m = min(least_m, misfit_m), max(worst_m, misfit_m)
     if 2 * misfits > count or (misfits and count < RANGES_TO_LOCATE):
-        off_m = 2 * misfit_m
-    margin = RIVAL_MARGIN if track["side_known"] else RIVAL_MARGIN / 3
+        off_m = 2 * least_m
+    # A tag carried across a row of beacons still fits the row; only one other range objects.
+    trusted = track["side_known"] != 0 and worst_m < LONGEST_DETOUR_M
+    margin = RIVAL_MARGIN if trusted else RIVAL_MARGIN / 3
     to_beat = cost(place, ranges, count) - margin
     if misfits and to_beat > 0 and count >= RANGES_TO_LOCATE:
         spread = math.sqrt(work.P[SCALE, SCALE])

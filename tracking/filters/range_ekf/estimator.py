@@ -208,6 +208,7 @@ def _correct(track: Track, count: int, n: int, guided: bool, tuning: Tuning, wor
 
     # A scale error left free from the start soaks up other errors, so it is freed only on need.
     needed = tuning.scale_spread_per_noise_m * (math.sqrt(noise_m2) - tuning.good_noise_m)
+    needed = min(needed, tuning.poor_scale_spread)
     if needed > track["scale_spread"]:
         for mode in range(MODES):
             work.Ps[mode, SCALE, SCALE] += needed * needed - track["scale_spread"] ** 2

@@ -59,7 +59,7 @@ class Tuning(NamedTuple):
     cruising_m2ps3: float = 0.05  # acceleration noise
     manoeuvring_m2ps3: float = 1.0
     velocity_memory_s: float = 20.0
-    creep_m2ps: float = 1e-5  # of a standing tag
+    creep_m2ps: float = 4e-5  # of a standing tag
     starts_per_s: float = 0.003
     stops_per_s: float = 0.03
     changes_per_s: float = 0.1  # between cruising and manoeuvring
