@@ -1,1 +1,106 @@
-urlpatterns = []
+"""The routes under /api/v1/, and the one endpoint that spans every app."""
+
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, JsonResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path, re_path
+from django.views.decorators.csrf import csrf_exempt
+from django.views.generic import TemplateView
+from drf_spectacular.utils import extend_schema
+from drf_spectacular.views import SpectacularJSONAPIView
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.routers import DefaultRouter
+from rest_framework.views import APIView
+
+from compliance.api import alarms, audit, rules
+from compliance.models import Alarm, JudgeState
+from hardware.api import connections, ingest
+from palletwatch import health
+from tracking.api import installations, tags
+from warehouse.api import materials, pallets, site, whereabouts
+from warehouse.api.authentication import rights_of
+from warehouse.models import Warehouse
+
+
+class GaugeSerializer(serializers.Serializer[Any]):
+    rule = serializers.IntegerField()
+    name = serializers.CharField()
+    measured = serializers.CharField(help_text="An exact decimal, in `unit`.")
+    limit = serializers.CharField(help_text="An exact decimal, in `unit`.")
+    unit = serializers.CharField()
+    uncounted = serializers.IntegerField(help_text="Pallets whose amount could not be added.")
+
+
+class ProblemSerializer(serializers.Serializer[Any]):
+    text = serializers.CharField()
+    stalled = serializers.BooleanField(help_text="Alarms and places are out of date.")
+
+
+class StatusSerializer(serializers.Serializer[Any]):
+    judged_at = serializers.DateTimeField(allow_null=True)
+    active_alarms = serializers.IntegerField()
+    problems = ProblemSerializer(many=True)
+    gauges = GaugeSerializer(many=True)
+
+
+class StatusView(APIView):
+    @extend_schema(responses=StatusSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """Whether it is being checked. All clear is no active alarms and no problems."""
+        get_object_or_404(rights_of(request).visible(Warehouse), pk=pk)
+        # Alarms are counted last, so that they are at least as new as the claim to be current.
+        problems = health.problems([pk])
+        state = JudgeState.objects.filter(pk=pk).first() or JudgeState()
+        status = {
+            "problems": problems,
+            "judged_at": state.judged_at,
+            "gauges": state.gauges,
+            "active_alarms": Alarm.objects.active().filter(warehouse=pk).count(),
+        }
+        return Response(StatusSerializer(status).data)
+
+
+@csrf_exempt
+@login_not_required
+def no_such_route(request: HttpRequest) -> JsonResponse:
+    """Django would redirect a path that lacks its slash, and clients follow that with a GET."""
+    return JsonResponse({"detail": "No such route. Does it lack its final slash?"}, status=404)
+
+
+router = DefaultRouter()
+router.include_format_suffixes = False
+for prefix, viewset in {
+    "warehouses": site.WarehouseViewSet,
+    "zones": site.ZoneViewSet,
+    "walls": site.WallViewSet,
+    "racks": site.RackViewSet,
+    "slots": site.SlotViewSet,
+    "hazard-classes": materials.HazardClassViewSet,
+    "materials": materials.MaterialViewSet,
+    "pallets": pallets.PalletViewSet,
+    "vehicles": pallets.VehicleViewSet,
+    "whereabouts": whereabouts.WhereaboutsViewSet,
+    "whereabouts-history": whereabouts.PastWhereaboutsViewSet,
+    "installations": installations.InstallationViewSet,
+    "beacons": installations.BeaconViewSet,
+    "tags": tags.TagViewSet,
+    "tag-bindings": tags.TagBindingViewSet,
+    "connections": connections.ConnectionViewSet,
+    "rules": rules.RuleViewSet,
+    "alarms": alarms.AlarmViewSet,
+    "audit": audit.AuditViewSet,
+}.items():
+    router.register(prefix, viewset, basename=f"api-{prefix}")
+
+urlpatterns = [
+    path("connections/<int:pk>/ingest/", ingest.IngestView.as_view(), name="api-ingest"),
+    path("warehouses/<int:pk>/status/", StatusView.as_view(), name="api-status"),
+    *router.urls,
+    path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
+    path("docs/", TemplateView.as_view(template_name="api/docs.html"), name="api-docs"),
+    re_path("", no_such_route),
+]

@@ -1,0 +1,72 @@
+"""Where gateways post their bytes. It takes no audit lock and decodes nothing."""
+
+import time
+from typing import Any
+
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import PermissionDenied, ValidationError
+from rest_framework.permissions import IsAuthenticated
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from hardware import inbox
+from hardware.models import Connection
+from hardware.serial_line import Chunk
+from warehouse.access import Rights
+from warehouse.api.authentication import BearerAuthentication, rights_of
+from warehouse.api.errors import ConflictError, TooLargeError
+from warehouse.models import ApiToken
+
+
+class IngestView(APIView):
+    http_method_names = ["post"]
+    authentication_classes = [BearerAuthentication]
+    permission_classes = [IsAuthenticated]
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        """Readings are taken whatever a device says that it accepts."""
+        return super().perform_content_negotiation(request, force=True)
+
+    @extend_schema(
+        request={
+            "application/json": OpenApiTypes.ANY,
+            "application/octet-stream": OpenApiTypes.BINARY,
+        },
+        responses={202: None},
+    )
+    def post(self, request: Request, pk: int) -> Response:
+        """Store a device's bytes, of any content type, for the connection's driver.
+
+        202 means that they are stored. What the driver refuses shows in the connection's `rejects`.
+        """
+        connection = _fed_connection(rights_of(request), pk)
+        if connection.transport != Connection.Transport.HTTP:
+            raise ConflictError(f"{connection} is not an HTTP connection.")
+        if not connection.enabled:
+            raise ConflictError(f"{connection} is switched off.")
+        inbox.receive(connection, [Chunk(time.time(), _body(request._request))])
+        return Response(status=202)
+
+
+def _fed_connection(rights: Rights, pk: int) -> Connection:
+    if rights.token and rights.token.scope == ApiToken.Scope.INGEST:
+        if rights.token.connection_id != pk:
+            raise PermissionDenied("This token can only send readings to its connection.")
+        rights = Rights(rights.user)
+    connection = get_object_or_404(rights.visible(Connection).select_related("installation"), pk=pk)
+    if not rights.may_edit(connection):
+        raise PermissionDenied("Sending readings takes an administrator's ingest or write token.")
+    return connection
+
+
+def _body(request: HttpRequest) -> bytes:
+    body = request.read(inbox.MAX_BATCH_BYTES + 1)
+    if not body:
+        raise ValidationError({"detail": "The body is empty."})
+    if len(body) > inbox.MAX_BATCH_BYTES:
+        raise TooLargeError(f"A request holds at most {inbox.MAX_BATCH_BYTES:,} bytes.")
+    return body
