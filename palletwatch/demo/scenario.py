@@ -10,8 +10,8 @@ from palletwatch.demo.forklift import TICK_S, Action, Forklift, tag_place_m, wai
 from palletwatch.demo.stock import Load, opening_stock
 from tracking.contract import Floats
 
-MISTAKE_EVERY_S = 150.0
-MISTAKE_LASTS_S = 40.0  # at least: the driver first finishes the job in hand
+MISTAKE_EVERY_S = 210.0
+MISTAKE_LASTS_S = 20.0  # at least: the driver first finishes the job in hand
 
 
 class Scenario:

@@ -46,8 +46,8 @@ class Simulation:
     @contextmanager
     def running(self) -> Iterator[None]:
         """Every tag has been heard on entry, so a pipeline started inside finds none silent."""
-        self._roll_call(time.time())
-        self._deliver()
+        self.advance_to(time.time())
+        self.deliver()
         stop = threading.Event()
         thread = threading.Thread(target=self._run, args=(stop,), daemon=True)
         thread.start()
@@ -59,16 +59,17 @@ class Simulation:
 
     def _run(self, stop: threading.Event) -> None:
         while not stop.wait(DELIVERY_S):
-            self._advance_to(time.time())
+            self.advance_to(time.time())
             try:
-                self._deliver()
+                self.deliver()
                 self._save()
             except (db.Error, OSError):
                 logger.exception("The simulator could not write, and will try again")
                 db.connection.close()
         db.connection.close()
 
-    def _advance_to(self, now_s: float) -> None:
+    def advance_to(self, now_s: float) -> None:
+        """The first call, like one after a long pause, has every tag report."""
         if abs(now_s - self._clock_s) > MAX_CATCH_UP_S:
             self._roll_call(now_s)
         while self._clock_s + TICK_S <= now_s:
@@ -85,7 +86,7 @@ class Simulation:
         for name, data in self._devices.emit(time_s, every_tag=every_tag).items():
             self._waiting[self._connection_ids[name]].append(Chunk(received_s=time_s, data=data))
 
-    def _deliver(self) -> None:
+    def deliver(self) -> None:
         with transaction.atomic():
             for connection in Connection.objects.filter(pk__in=list(self._waiting), enabled=True):
                 inbox.receive(connection, self._waiting[connection.pk])
