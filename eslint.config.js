@@ -6,7 +6,9 @@ export default [
   js.configs.recommended,
   {
     files: ["**/static/**/*.js"],
-    languageOptions: { globals: { ...globals.browser, L: "readonly" } }, // L is Leaflet
+    languageOptions: {
+      globals: { ...globals.browser, L: "readonly", SwaggerUIBundle: "readonly" }, // L is Leaflet
+    },
     rules: { eqeqeq: ["error", "smart"], "no-var": "error", "prefer-const": "error" },
   },
 ];

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Packing(NamedTuple):
-    count: int
+    containers: int
     size: int
     unit: str
     width_m: float = 1.016  # every pallet is 48 in long

@@ -35,9 +35,6 @@ class Forklift:
         self.name, self.tag = name, tag
         self.load: Load | None = None
         self.load_m = np.zeros(3)  # of the load's tag, while there is one
-        self.park_at(spot)
-
-    def park_at(self, spot: floor.Spot) -> None:
         self._spot = spot
         self.place_m = np.array([*spot.way_m[-1], TAG_HEIGHT_M])
         self._heading_rad = self._bearing_rad(spot.x_m, spot.y_m)

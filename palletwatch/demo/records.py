@@ -96,7 +96,7 @@ def _stock(warehouse: models.Warehouse, loads: Sequence[Load]) -> None:
         pallet = warehouse.pallets.create(code=load.sscc, width_m=packing.width_m)
         pallet.lines.create(
             material=materials[load.product],
-            container_count=packing.count,
+            container_count=packing.containers,
             container_size=Decimal(packing.size),
             unit=packing.unit,
         )

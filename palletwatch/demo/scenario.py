@@ -24,7 +24,7 @@ class Scenario:
         self._restore(spot_names)
         self._chance = random.Random(seed)
         self.forklifts = [
-            Forklift(f"Forklift {number}", f"F{number:03}", section.north.spots[0])
+            Forklift(f"Forklift {number}", f"F{number:03}", self._start(section))
             for number, section in enumerate(floor.SECTIONS, 1)
         ]
         risky = [section for section in floor.SECTIONS if section.wrong_spot]
@@ -52,6 +52,9 @@ class Scenario:
         for load in self.loads:
             load.spot = by_name.get(spot_names.get(load.sscc, ""), load.spot)
 
+    def _start(self, section: floor.Section) -> floor.Spot:
+        return self._liquids(section)[0].spot if section.wrong_spot else section.north.spots[0]
+
     def _shift(self, forklift: Forklift, section: floor.Section) -> Action:
         while True:
             erring, due_s = self._next_mistake
@@ -66,14 +69,16 @@ class Scenario:
     def _make_mistake(self, forklift: Forklift, section: floor.Section) -> Action:
         assert section.wrong_spot
         self._next_mistake = next(self._erring), self.time_s + MISTAKE_EVERY_S
-        liquids = [load for load in self._movable(section.north) if load.product.state == "liquid"]
-        if self.time_s:
-            load = self._chance.choice(liquids)
-        else:
-            wrong_m = tag_place_m(section.wrong_spot)
-            load = min(liquids, key=lambda load: math.dist(tag_place_m(load.spot), wrong_m))
-            forklift.park_at(load.spot)
+        liquids = self._liquids(section)
+        load = self._chance.choice(liquids) if self.time_s else liquids[0]
         yield from forklift.move(load, section.wrong_spot)
+
+    def _liquids(self, section: floor.Section) -> list[Load]:
+        """Those that could be taken to the wrong spot, the nearest first."""
+        assert section.wrong_spot
+        wrong_m = tag_place_m(section.wrong_spot)
+        liquids = [load for load in self._movable(section.north) if load.product.state == "liquid"]
+        return sorted(liquids, key=lambda load: math.dist(tag_place_m(load.spot), wrong_m))
 
     def _put_right(self, forklift: Forklift, load: Load) -> Action:
         noticed_s = self.time_s + MISTAKE_LASTS_S

@@ -33,10 +33,10 @@ def run(scenario, duration_s):
     wrong = [section.wrong_spot for section in floor.SECTIONS]
     forklifts_m, loads_m, mistaken = [], [], []
     for _ in range(round(duration_s / TICK_S)):
-        scenario.tick()
         forklifts_m.append([forklift.place_m[:2].copy() for forklift in scenario.forklifts])
         loads_m.append(np.array([scenario.tag_place_m(load) for load in scenario.loads])[:, :2])
         mistaken.append(any(load.spot in wrong for load in scenario.loads))
+        scenario.tick()
     approach = round(10 / TICK_S)
     mistaken = [any(mistaken[tick : tick + approach]) for tick in range(len(mistaken) - approach)]
     return Run(scenario, np.array(forklifts_m), np.array(loads_m), np.array(mistaken))
@@ -61,7 +61,7 @@ def test_there_are_150_pallets_with_ssccs_of_their_own():
 
 def test_liquid_acid_is_a_good_share_of_its_limit():
     acids = [load.product for load in opening_stock() if "acid" in load.product.hazards]
-    gal = sum(p.packing.count * p.packing.size for p in acids if p.state == "liquid")
+    gal = sum(p.packing.containers * p.packing.size for p in acids if p.state == "liquid")
     assert 600 < gal < 800
 
 
