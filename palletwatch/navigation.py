@@ -1,2 +1,73 @@
-def context(request):
-    return {}
+"""What every page shows around its content: the menus and the health banner."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from palletwatch import health
+from warehouse.access import Rights
+from warehouse.models import Role, User, Warehouse
+from warehouse.pages.visit import LAST_WAREHOUSE, usual_warehouse
+
+MENUS = {
+    "Live map": {"Live map": "live-map"},
+    "Alarms": {"Alarms": "alarm-list"},
+    "Stock": {
+        "Pallets": "pallet-list",
+        "Import a sheet": "inventory-import",
+        "Materials": "material-list",
+        "Hazard classes": "hazardclass-list",
+    },
+    "Compliance": {"Storage rules": "rule-list", "Audit trail": "auditentry-list"},
+    "Floor": {
+        "Zones and control areas": "zone-list",
+        "Walls": "wall-list",
+        "Racks": "rack-list",
+        "Slots": "slot-list",
+        "Vehicles": "vehicle-list",
+    },
+    "Tracking": {
+        "Installations": "installation-list",
+        "Beacons": "beacon-list",
+        "Connections": "connection-list",
+        "Tags": "tag-list",
+        "Tag bindings": "tagbinding-list",
+    },
+    "Manage": {"Health": "health", "Roles": "membership-list"},
+}
+_SHARED = {"material-list", "hazardclass-list"}
+_LEAST_ROLE = {"inventory-import": Role.OFFICER, "membership-list": Role.ADMINISTRATOR}
+
+
+def context(request: HttpRequest) -> dict[str, Any]:
+    user = getattr(request, "user", None)
+    if not isinstance(user, User):
+        return {}
+    rights = Rights(user)
+    asked = request.resolver_match.kwargs.get("warehouse_id") if request.resolver_match else None
+    is_warehouse_page = asked in rights.roles
+    if is_warehouse_page and request.session.get(LAST_WAREHOUSE) != asked:
+        request.session[LAST_WAREHOUSE] = asked
+    warehouse = usual_warehouse(request, rights)
+    nav = {
+        "warehouse": warehouse,
+        "warehouses": rights.visible(Warehouse),
+        "menus": _menus(rights, warehouse.pk) if warehouse else [],
+        "problems": health.problems([warehouse.pk]) if warehouse and is_warehouse_page else [],
+    }
+    return {"nav": nav}
+
+
+def _menus(rights: Rights, warehouse_id: int) -> list[tuple[str, list[tuple[str, str]]]]:
+    return [
+        (
+            label,
+            [
+                (text, reverse(name, args=[] if name in _SHARED else [warehouse_id]))
+                for text, name in links.items()
+                if rights.has(_LEAST_ROLE.get(name, Role.VIEWER), warehouse_id)
+            ],
+        )
+        for label, links in MENUS.items()
+    ]

@@ -1,1 +1,79 @@
-urlpatterns = []
+"""The address of every page."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.auth.views import LogoutView, PasswordChangeView
+from django.contrib.messages.views import SuccessMessageMixin
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import path, reverse_lazy
+
+from compliance.pages import alarms, audit, rules
+from hardware.pages import connections
+from palletwatch import health_pages
+from tracking.pages import installations, tags
+from warehouse.models import Pallet
+from warehouse.pages import materials, pallets, people, site, tokens
+from warehouse.pages.visit import View, Visit, page
+
+
+class ChangePassword(SuccessMessageMixin, PasswordChangeView):
+    template_name = "pages/form.html"
+    title = "Change your password"
+    success_url = reverse_lazy("home")
+    success_message = "Your password is changed."
+
+
+def home(visit: Visit) -> HttpResponse:
+    return redirect(visit.url("live-map")) if visit.current else visit.render("pages/welcome.html")
+
+
+def _story_with_alarms(visit: Visit, pallet: Pallet) -> list[Any]:
+    contents, *rest = pallets.story(visit, pallet)
+    return [contents, alarms.alarms_of(visit, pallet), *rest]
+
+
+MODEL_PAGES = [
+    *(site.warehouses, site.zones, site.walls, site.racks, site.slots, site.vehicles),
+    *(materials.materials, materials.hazard_classes),
+    replace(pallets.pallets, sections=_story_with_alarms),
+    *(people.users, people.memberships),
+    *(installations.installations, installations.beacons, tags.tags, tags.bindings),
+    connections.connections,
+    rules.rules,
+]
+
+_IN_WAREHOUSE: list[tuple[str, View, str]] = [
+    ("pallets/<int:pk>/move/", pallets.move, "pallet-move"),
+    ("pallets/<int:pk>/depart/", pallets.depart, "pallet-depart"),
+    ("import/", pallets.import_sheet, "inventory-import"),
+    ("connections/<int:pk>/token/", connections.issue_token, "connection-token"),
+    ("rules/restore/", rules.restore_pack, "rule-restore"),
+    ("alarms/", alarms.show_list, "alarm-list"),
+    ("alarms/<int:pk>/", alarms.show, "alarm-detail"),
+    ("alarms/<int:pk>/acknowledge/", alarms.acknowledge, "alarm-acknowledge"),
+    ("audit/", audit.show_list, "auditentry-list"),
+    ("audit/<int:pk>/", audit.show, "auditentry-detail"),
+    ("audit/verify/", audit.verify, "auditentry-verify"),
+    ("health/", health_pages.show, "health"),
+]
+
+urlpatterns = [
+    path("", page(home), name="home"),
+    path("healthz", health_pages.healthz, name="healthz"),
+    path("sign-in/", people.SignIn.as_view(), name="login"),
+    path("sign-out/", LogoutView.as_view(), name="logout"),
+    path("password/", ChangePassword.as_view(), name="password-change"),
+    path("first-run/<str:key>/", people.first_run, name="first-run"),
+    path("tokens/", page(tokens.show_list), name="apitoken-list"),
+    path("tokens/add/", page(tokens.add), name="apitoken-add"),
+    path("tokens/<int:pk>/revoke/", page(tokens.revoke), name="apitoken-revoke"),
+    path("admin/", admin.site.urls),
+    *(url for pages in MODEL_PAGES for url in pages.urls()),
+    *(
+        path(f"w/<int:warehouse_id>/{to}", page(view), name=name)
+        for to, view, name in _IN_WAREHOUSE
+    ),
+]

@@ -1,0 +1,47 @@
+"""Pages for installations and their beacons."""
+
+from tracking.contract import filters
+from tracking.models import Beacon, Installation
+from warehouse.pages.display import Computed, Panel, link, panel
+from warehouse.pages.model_pages import Facts, ModelPages
+from warehouse.pages.plugin_forms import PluginForm, plugin_label, setting_facts
+from warehouse.pages.visit import Visit
+
+
+class InstallationForm(PluginForm):
+    registry = filters
+    kind_field = "filter"
+    no_kind_label = "Automatic filter"
+
+
+def _sections(visit: Visit, installation: Installation) -> list[Panel | Facts]:
+    name, units = Computed("Name", link), visit.units
+    add = ("Add beacon", f"{visit.url('beacon-add')}?installation={installation.pk}")
+    more = add if visit.has(Beacon.edit_role) else None
+    return [
+        ("Settings", setting_facts(filters, installation.filter, installation.settings, units)),
+        panel("Beacons", installation.beacons.all(), [name, "x_m", "y_m", "z_m"], units, more),
+    ]
+
+
+_FILTER = Computed(
+    "Filter", lambda each: plugin_label(filters, each.filter) or "Automatic", "filter"
+)
+
+installations = ModelPages(
+    model=Installation,
+    intro="A set of beacons, and the filter that turns their readings into places.",
+    form=InstallationForm,
+    fields=["name", "tag_height_m"],
+    columns=[_FILTER, "tag_height_m"],
+    details=[_FILTER, "tag_height_m"],
+    sections=_sections,
+)
+beacons = ModelPages(
+    model=Beacon,
+    intro="Fixed points from which tags are measured. Each belongs to an installation.",
+    fields=["name", "installation", "x_m", "y_m", "z_m"],
+    columns=["installation", "x_m", "y_m", "z_m"],
+    search=["name", "installation__name"],
+    related=["installation"],
+)

@@ -1,0 +1,58 @@
+"""A list that searches, filters, sorts and pages."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import django_filters
+import django_tables2
+from django.db.models import Q, QuerySet
+
+from warehouse.pages.display import Column, Computed, cell, label_of
+from warehouse.pages.visit import Visit
+
+PAGE_ROWS = 50
+MAX_SEARCH_CHARS = 200
+
+
+def listing(
+    visit: Visit,
+    rows: QuerySet[Any],
+    columns: Sequence[Column],
+    search: Sequence[str],
+    filters: Mapping[str, Any],
+) -> dict[str, Any]:
+    """The `filter` and `table` of pages/list.html."""
+
+    def matching(rows: QuerySet[Any], _: str, text: str) -> QuerySet[Any]:
+        anywhere = Q(*((f"{path}__icontains", text) for path in search), _connector=Q.OR)
+        return rows.filter(pk__in=rows.filter(anywhere).values("pk"))
+
+    box = django_filters.CharFilter(label="Search", method=matching, max_length=MAX_SEARCH_CHARS)
+    filter_set = type("Filters", (django_filters.FilterSet,), {"q": box, **filters})
+    chosen = filter_set(visit.request.GET or None, rows)
+    table = django_tables2.Table(
+        chosen.qs,
+        extra_columns=[_column(visit, rows.model, column) for column in columns],
+        template_name="django_tables2/bootstrap5.html",
+        empty_text="Nothing matches.",
+    )
+    django_tables2.RequestConfig(visit.request, paginate=False).configure(table)
+    pages = table.paginate(per_page=PAGE_ROWS).paginator
+    table.page = pages.get_page(visit.request.GET.get("page"))
+    return {"filter": chosen, "table": table}
+
+
+def choice_filter(field: str, label: str, choices: Any, **options: Any) -> Any:
+    return django_filters.ChoiceFilter(
+        field, label=label, choices=choices, empty_label="Any", **options
+    )
+
+
+def _column(visit: Visit, model: Any, column: Column) -> tuple[str, Any]:
+    order_by = column.order_by if isinstance(column, Computed) else column
+    label = label_of(model, column)
+    made = django_tables2.Column(
+        label, accessor="pk", order_by=(order_by, "pk"), orderable=bool(order_by)
+    )
+    made.render = lambda record: cell(record, column, visit.units)
+    return order_by or label, made

@@ -1,0 +1,165 @@
+"""Pages for pallets: contents, place, departure, and the import of a sheet."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+
+from warehouse.importing import MAX_ROWS, import_inventory
+from warehouse.models import Pallet, PalletLine, Role
+from warehouse.models.pallets import MAX_LINES
+from warehouse.pages.display import Column, Computed, Panel, number, panel, url_of
+from warehouse.pages.forms import EditForm, ReasonForm
+from warehouse.pages.lists import choice_filter
+from warehouse.pages.materials import hazards_of
+from warehouse.pages.model_pages import Facts, ModelPages
+from warehouse.pages.places import place_fields, place_of, place_sections, put
+from warehouse.pages.visit import Visit, require, submit
+
+
+class LineForm(forms.ModelForm):
+    class Meta:
+        model = PalletLine
+        fields = ["material", "container_count", "container_size", "quantity", "unit"]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for name, value in self.initial.items():
+            if isinstance(value, Decimal):
+                self.initial[name] = Decimal(f"{value.normalize():f}")  # type: ignore[index]
+
+
+Lines = forms.inlineformset_factory(
+    Pallet,
+    PalletLine,
+    LineForm,
+    extra=2,
+    max_num=MAX_LINES,
+    absolute_max=MAX_LINES,
+    can_delete_extra=False,
+)
+
+
+class PalletForm(EditForm):
+    def __init__(self, data: Any, **options: Any) -> None:
+        super().__init__(data, **options)
+        self.lines = Lines(data, instance=self.instance)
+        if not self.instance.pk:
+            del self.fields["departed_at"]
+            self.fields.update(place_fields(self.visit))
+
+    def is_valid(self) -> bool:
+        return super().is_valid() and self.lines.is_valid()
+
+    def save(self, commit: bool = True) -> Pallet:
+        pallet = super().save()
+        self.lines.save()
+        if "slot" in self.fields:
+            put(pallet, self.cleaned_data, required=False)
+        return pallet
+
+
+class ImportForm(ReasonForm):
+    sheet = forms.FileField(
+        label="Inventory sheet", help_text=f"CSV or a workbook, of up to {MAX_ROWS:,} rows."
+    )
+
+
+def _amount(line: PalletLine) -> str:
+    return "Unknown" if line.total is None else f"{number(line.total)} {line.unit}"
+
+
+def _hazards(pallet: Pallet) -> list[str]:
+    return sorted({each for line in pallet.lines.all() for each in hazards_of(line.material)})
+
+
+def story(visit: Visit, pallet: Pallet) -> list[Panel | Facts]:
+    columns: list[Column] = [
+        "material",
+        Computed("Hazards", lambda line: hazards_of(line.material)),
+        "container_count",
+        Computed("Each", lambda x: x.container_size and f"{number(x.container_size)} {x.unit}"),
+        Computed("Total", _amount),
+    ]
+    lines = pallet.lines.select_related("material")
+    contents = panel("Contents", lines, columns, visit.units, most=MAX_LINES)
+    return [contents, *place_sections(visit, pallet)]
+
+
+def _by_presence(rows: Any, _: str, value: str) -> Any:
+    if value == "unplaced":
+        return rows.filter(departed_at=None, whereabouts__x_m=None)
+    return rows.filter(departed_at__isnull=value == "here")
+
+
+_PRESENCE = [("here", "In the warehouse"), ("unplaced", "With no place"), ("gone", "Departed")]
+
+pallets = ModelPages(
+    model=Pallet,
+    intro="Each load, with what it holds and where it is.",
+    form=PalletForm,
+    fields=["code", "departed_at", "length_m", "width_m"],
+    columns=[
+        Computed("Contents", lambda p: [f"{x.material} ({_amount(x)})" for x in p.lines.all()]),
+        Computed("Hazards", _hazards),
+        Computed("Place", place_of, "whereabouts__slot__name"),
+    ],
+    search=["code", "lines__material__name", "lines__material__cas", "whereabouts__slot__name"],
+    filters={"presence": choice_filter("pk", "Where", _PRESENCE, method=_by_presence)},
+    related=[
+        *("warehouse", "lines__material"),
+        *("whereabouts__slot", "whereabouts__carrier", "whereabouts__warehouse"),
+    ],
+    sections=story,
+)
+
+
+def move(visit: Visit, pk: int) -> HttpResponse:
+    pallet = pallets.editable(visit, pk)
+    form = ReasonForm(visit.posted)
+    form.fields.update(place_fields(visit))
+    if submit(form, lambda: put(pallet, form.cleaned_data, required=True)):
+        messages.success(visit.request, f"Moved {pallet}.")
+        return redirect(url_of(pallet))
+    return visit.render(
+        "pages/form.html", title=f"Move {pallet}", form=form, button="Move", back=url_of(pallet)
+    )
+
+
+def depart(visit: Visit, pk: int) -> HttpResponse:
+    pallet = pallets.editable(visit, pk)
+    pallet.departed_at = pallet.departed_at or timezone.now()
+    form = ReasonForm(visit.posted)
+    if submit(form, pallet.save):
+        messages.success(visit.request, f"{pallet} has left the warehouse.")
+        return redirect(url_of(pallet))
+    return visit.render(
+        "pages/form.html",
+        title=f"Has {pallet} left the warehouse?",
+        intro="It will no longer be judged. Its history stays.",
+        form=form,
+        button="Mark as departed",
+        back=url_of(pallet),
+    )
+
+
+def import_sheet(visit: Visit) -> HttpResponse:
+    require(visit.has(Role.OFFICER))
+    form = ImportForm(visit.posted, visit.request.FILES or None)
+
+    def run() -> None:
+        upload = form.cleaned_data["sheet"]
+        outcome = import_inventory(visit.warehouse, visit.rights, upload.read(), upload.name)
+        messages.success(visit.request, outcome.summary)
+        for note in outcome.notes:
+            messages.warning(visit.request, note)
+
+    if submit(form, run):
+        return redirect(visit.url("pallet-list"))
+    return visit.render(
+        "warehouse/import.html", title="Import an inventory sheet", form=form, button="Import"
+    )
