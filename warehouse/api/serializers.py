@@ -34,7 +34,8 @@ class ModelSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
     }
 
     def create(self, validated_data: dict[str, Any]) -> Any:
-        thing = self.Meta.model(**validated_data)
+        model: Any = self.Meta.model
+        thing = model(**validated_data)
         self.context["view"].require_edit(thing)
         thing.save()
         return thing

@@ -1,0 +1,89 @@
+"""What holds for every route."""
+
+import pytest
+from django.core.management import call_command
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from compliance.judge import judge
+from palletwatch.api import router
+from tests import factories
+from tests.warehouse.api.clients import member, refused, site_administrator
+from warehouse.models import Rack, Vehicle, Wall, Zone
+
+VIEWS = {prefix: view for prefix, view, _ in router.registry}
+EDITABLE = [prefix for prefix, view in VIEWS.items() if hasattr(view, "partial_update")]
+OF_ONE_WAREHOUSE = sorted(VIEWS.keys() - {"materials", "hazard-classes", "audit"})
+
+ODD_VALUES = [None, True, 2**63, 1e300, "", "1e999999", [[]], {"a": 1}]
+
+
+def furnished(name):
+    """A warehouse with something on every route."""
+    hall = factories.make_warehouse(name)
+    Zone.objects.create(warehouse=hall, name="Zone", outline_m=factories.OUTLINE_M)
+    Wall.objects.create(warehouse=hall, x1_m=0, y1_m=0, x2_m=1, y2_m=1)
+    Rack.objects.create(warehouse=hall, name="Rack", x_m=1, y_m=1, bays=1)
+    Vehicle.objects.create(warehouse=hall, name="Truck")
+    factories.bind_tag(factories.make_pallet(hall, "ACID", gal=1200, at=(5, 5)), "Tag")
+    factories.make_connection(factories.make_installation(hall))
+    judge(hall.pk)
+    return hall
+
+
+def test_another_warehouse_is_out_of_sight_on_every_route(db):
+    own, other = furnished("Own"), furnished("Other")
+    root, api = site_administrator(), member(own, "administrator")
+    for route in OF_ONE_WAREHOUSE:
+        assert api.listed(route) == root.listed(route, warehouse=own.pk) != [], route
+        assert refused(api.get(f"{route}/", {"warehouse": other.pk})) == ["warehouse"]
+        path = f"{route}/{root.listed(route, warehouse=other.pk)[0]}/"
+        methods = [api.get, api.patch, api.delete] if route in EDITABLE else [api.get]
+        assert {method(path).status_code for method in methods} == {404}, route
+    assert api.get(f"warehouses/{other.pk}/status/").status_code == 404
+
+
+def test_no_list_takes_more_queries_for_more_rows(db):
+    def queries(route):
+        with CaptureQueriesContext(connection) as captured:
+            assert api.get(f"{route}/").json()["results"]
+        return len(captured)
+
+    api = site_administrator()
+    api.get("")  # notes the token's first use
+    furnished("First")
+    few = {route: queries(route) for route in VIEWS}
+    furnished("Second")
+    assert {route: queries(route) for route in VIEWS} == few
+
+
+@pytest.mark.parametrize(("route", "key"), [("slots", "id"), ("audit", "sequence")])
+def test_following_next_gives_every_row_once(db, route, key):
+    Rack.objects.create(warehouse=factories.make_warehouse(), name="R", x_m=1, y_m=1, bays=14)
+    api, url, found = site_administrator(), f"{route}/?limit=7", []
+    while url:
+        page = api.get(url).json()
+        assert 1 <= len(page["results"]) <= 7
+        found, url = found + [row[key] for row in page["results"]], page["next"]
+    stored = sorted(VIEWS[route].queryset.values_list("pk", flat=True), reverse=route == "audit")
+    assert found == stored
+
+
+@pytest.mark.parametrize("route", EDITABLE)
+def test_no_value_in_any_field_breaks_the_server(db, route):
+    furnished("Hall")
+    api = site_administrator()
+    path = f"{route}/{api.listed(route)[0]}/"
+    for field in VIEWS[route].serializer_class().fields:
+        for value in ODD_VALUES:
+            assert api.patch(path, {field: value}).status_code in (200, 400), (field, value)
+
+
+def test_the_schema_is_valid_and_has_no_warnings(tmp_path):
+    call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yml")
+    assert "/api/v1/connections/{id}/ingest/" in (tmp_path / "schema.yml").read_text()
+
+
+def test_the_docs_are_behind_the_sign_in(client, settings):
+    settings.LOGIN_URL = "/sign-in/"
+    assert client.get("/api/v1/docs/").url == "/sign-in/?next=/api/v1/docs/"
