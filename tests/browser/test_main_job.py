@@ -129,12 +129,13 @@ def test_an_acid_nears_a_base_alarms_is_acknowledged_clears_and_is_audited(tagge
     assert drawn_gap_ft() is None
     assert live.patch(VIOLATION) is None
 
-    page.get_by_role("link", name=re.compile("Audit")).first.click()
+    page.locator("nav").get_by_text("Compliance").click()
+    page.get_by_role("link", name="Audit trail").click()
     steps = page.locator("tbody tr", has_text="Acid away from base: ACID-1 and BASE-1")
     expect(steps).to_contain_text(
         [
             re.compile("cleared", re.I),
-            re.compile(f"{site.username}.*acknowledged.*Moving it back now", re.I | re.S),
+            re.compile(f"acknowledged.*{site.username}.*Moving it back now", re.I | re.S),
             re.compile("opened", re.I),
         ]
     )

@@ -37,18 +37,18 @@ export function drawNames(view, { layout }) {
     // A control area often shares its corners with the zones inside it.
     const [x, y, align] =
       kind === "control_area" ? [right, Math.max(...ys) - 10, "right"] : [left, Math.min(...ys) - 7, "left"];
-    view.label(name, x, y, { colour: "#5d6b7c", size: 0.7, align, room: right - left });
+    view.label(name, x, y, { colour: "#5d6b7c", size: view.scale < 9 ? 0.5 : 0.7, align, room: right - left });
   }
+  if (view.scale < 8) return; // the names of racks that stand back to back would run together
   for (const { name, outline_m: [a, b, , d] } of layout.racks) {
     const [x_m, y_m] = between(a, d, 0.5);
     const length_m = Math.hypot(b[0] - a[0], b[1] - a[1]);
     const [cos, sin] = [(b[0] - a[0]) / length_m, (b[1] - a[1]) / length_m];
     const align = Math.abs(cos) < 0.7 ? "center" : cos > 0 ? "right" : "left";
     const away = align === "center" ? 10 : 5;
-    if (view.scale < 3) continue;
     view.label(name, view.x(x_m) - away * cos, view.y(y_m) + away * sin, {
       colour: WALL,
-      size: view.scale < 9 ? 0.5 : 0.7,
+      size: view.scale < 13 ? 0.55 : 0.7,
       align,
     });
   }

@@ -76,10 +76,11 @@ export function drawVehicles(view, scene) {
 export function drawVehicleNames(view, scene) {
   if (view.scale < DETAIL_PX_PER_M) return;
   const isSilent = scene.silence();
-  for (const { name, place } of scene.vehicles.values()) {
+  for (const { name, place, course_rad } of scene.vehicles.values()) {
     if (!place || !view.shows(place, 20)) continue;
     const text = isSilent(place) ? `${name}, silent ${duration(scene.age_s(place))}` : name;
-    const y = view.y(place.y_m) + 1.4 * view.scale + 6;
+    const behind = Math.sin(course_rad) < -0.5 ? -1 : 1; // clear of the load on its forks
+    const y = view.y(place.y_m) + behind * (1.2 * view.scale + 8);
     view.label(text, view.x(place.x_m), y, { colour: "#2b3a55", size: 0.7 });
   }
 }

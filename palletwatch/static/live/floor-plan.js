@@ -12,7 +12,7 @@ export const latLng = ({ x_m, y_m }) => L.latLng(y_m, x_m);
 export class FloorPlan {
   /** Each is called with (view, scene), bottom first. */
   painters = [
-    drawLayout, drawUncertainty, drawVehicles, drawPallets, drawNames, drawVehicleNames,
+    drawLayout, drawUncertainty, drawNames, drawVehicles, drawVehicleNames, drawPallets,
     (view) => drawMarks(view, this.marked()), drawAlarms,
   ];
   /** Gives the pallets and vehicles to ring. */
@@ -86,6 +86,7 @@ export class FloorPlan {
   #draw() {
     const { map, canvas, scene } = this;
     if (this.#layout !== scene.layout) this.#adopt(scene.layout);
+    map.getContainer().classList.toggle("shows-all", this.#showsAll);
     const { x: width, y: height } = map.getSize();
     const ratio = window.devicePixelRatio;
     const [columns, rows] = [Math.round(width * ratio), Math.round(height * ratio)];
