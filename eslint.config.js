@@ -9,6 +9,11 @@ export default [
     languageOptions: {
       globals: { ...globals.browser, L: "readonly", SwaggerUIBundle: "readonly" }, // L is Leaflet
     },
-    rules: { eqeqeq: ["error", "smart"], "no-var": "error", "prefer-const": "error" },
+    rules: {
+      eqeqeq: ["error", "smart"],
+      "no-unused-private-class-members": "off", // it does not count `??=` as a use
+      "no-var": "error",
+      "prefer-const": "error",
+    },
   },
 ];

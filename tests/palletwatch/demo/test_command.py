@@ -27,6 +27,7 @@ def test_it_alarms_and_carries_on_after_a_restart(tmp_path):
     with closing(sqlite3.connect(data / "palletwatch.sqlite3")) as database, database:
         # As if it had been stopped for a long time.
         database.execute("UPDATE warehouse_whereabouts SET observed_at = '2020-01-01 00:00:00'")
+        database.execute("UPDATE compliance_judgestate SET judged_at = '2020-01-01 00:00:00'")
 
     with running_demo(PALLETWATCH, tmp_path) as second:
         second.browse()
