@@ -140,3 +140,5 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"django.request": {"level": "ERROR"}},
 }
+
+BOOTSTRAP5 = {"set_placeholder": False}

@@ -55,7 +55,7 @@ _COLUMNS: list[Column] = [
     "opened_at",
     "cleared_at",
 ]
-_STATES = {
+_STATES: dict[str, dict[str, Any]] = {
     "active": {"cleared_at": None},
     "open": {"cleared_at": None, "acknowledged_at": None},
     "cleared": {"cleared_at__isnull": False},

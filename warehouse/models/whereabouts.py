@@ -55,6 +55,7 @@ class Whereabouts(Position):
     class Meta:
         ordering = ["pk"]
         verbose_name_plural = "whereabouts"
+        indexes = [models.Index(fields=["warehouse", "revision"])]
         constraints = [
             models.CheckConstraint(
                 name="whereabouts_of_pallet_or_vehicle",

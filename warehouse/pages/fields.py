@@ -52,7 +52,7 @@ class OutlineField(forms.CharField):
             label=f"Outline ({units.length_unit})",
             max_length=MAX_OUTLINE_CHARS,
             widget=forms.Textarea({"rows": 4, "placeholder": "60 x 40"}),
-            help_text="Width x length, such as 60 x 40. Or the corners in order: x, y on each line.",
+            help_text="Width x length, such as 60 x 40. Or corners in order: x, y on each line.",
         )
         self.units, self.stored_m = units, stored_m or []
 

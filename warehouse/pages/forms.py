@@ -24,10 +24,21 @@ class ReasonForm(forms.Form):
     reason = reason_field()
 
 
-class EditForm(forms.ModelForm):
-    """Lengths and times are the warehouse's, and choices hold only what belongs to it."""
-
+class AuditedForm(forms.ModelForm):
     reason = reason_field()
+
+    def add_error(self, field: str | None, error: Any) -> None:
+        """The model may blame a field that the form lacks."""
+        if field is None and hasattr(error, "error_dict"):
+            for name, errors in error.error_dict.items():
+                known = name if name in self.fields else NON_FIELD_ERRORS
+                super().add_error(None, ValidationError({known: errors}))
+        else:
+            super().add_error(field, error)
+
+
+class EditForm(AuditedForm):
+    """Lengths and times are the warehouse's, and choices hold only what belongs to it."""
 
     def __init__(self, *args: Any, visit: Visit, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -58,15 +69,6 @@ class EditForm(forms.ModelForm):
             if is_time and stored and value == stored.replace(microsecond=0):
                 self.cleaned_data[name] = stored
         return self.cleaned_data
-
-    def add_error(self, field: str | None, error: Any) -> None:
-        """The model may blame a field that the form lacks."""
-        if field is None and hasattr(error, "error_dict"):
-            for name, errors in error.error_dict.items():
-                known = name if name in self.fields else NON_FIELD_ERRORS
-                super().add_error(None, ValidationError({known: errors}))
-        else:
-            super().add_error(field, error)
 
     def _length_field(self, name: str, field: forms.Field) -> LengthField:
         validators = self.instance._meta.get_field(name).validators

@@ -30,9 +30,13 @@ def listing(
     box = django_filters.CharFilter(label="Search", method=matching, max_length=MAX_SEARCH_CHARS)
     filter_set = type("Filters", (django_filters.FilterSet,), {"q": box, **filters})
     chosen = filter_set(visit.request.GET or None, rows)
+    named: dict[str, Any] = {}
+    for column in columns:
+        name, made = _column(visit, rows.model, column)
+        named[f"{name}-{len(named)}" if name in named else name] = made
     table = django_tables2.Table(
         chosen.qs,
-        extra_columns=[_column(visit, rows.model, column) for column in columns],
+        extra_columns=list(named.items()),
         template_name="django_tables2/bootstrap5.html",
         empty_text="Nothing matches.",
     )

@@ -137,7 +137,7 @@ class ModelPages:
         return visit.render(
             "pages/form.html",
             title=f"Delete {self.noun} {name}?",
-            intro="Its parts go with it, and this cannot be undone. The audit trail keeps a record.",
+            intro="Its parts go with it, for good. The audit trail keeps a record.",
             form=form,
             button="Delete",
             tone="danger",

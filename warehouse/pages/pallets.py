@@ -30,7 +30,7 @@ class LineForm(forms.ModelForm):
         super().__init__(*args, **options)
         for name, value in self.initial.items():
             if isinstance(value, Decimal):
-                self.initial[name] = Decimal(f"{value.normalize():f}")  # type: ignore[index]
+                self.initial[name] = Decimal(f"{value.normalize():f}")
 
 
 Lines = forms.inlineformset_factory(

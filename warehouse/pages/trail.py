@@ -50,7 +50,7 @@ def changes(entry: AuditEntry, units: UnitSystem) -> Panel:
 
 
 def _flat(values: dict[str, Any]) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in values.items():
         if isinstance(value, dict):
             flat |= {f"{name}: {key}": each for key, each in value.items()}

@@ -72,7 +72,7 @@ def page(view: View) -> View:
 
 def usual_warehouse(request: HttpRequest, rights: Rights) -> Warehouse | None:
     visible = rights.visible(Warehouse)
-    return visible.filter(pk=request.session.get(LAST_WAREHOUSE)).first() or visible.first()
+    return visible.filter(pk=request.session.get(LAST_WAREHOUSE, 0)).first() or visible.first()
 
 
 def require(allowed: bool) -> None:

@@ -1,0 +1,46 @@
+import pytest
+
+from hardware.contract import drivers
+from hardware.models import Connection
+from tests.factories import make_connection, make_installation, make_user, make_warehouse
+from tests.warehouse.pages.browsing import send, signed_in
+from tracking.contract import filters
+from warehouse import tokens
+from warehouse.pages.display import url_of
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def installation():
+    return make_installation(make_warehouse())
+
+
+@pytest.fixture
+def boss(installation):
+    return signed_in(make_user("boss", installation.warehouse, "administrator"))
+
+
+@pytest.mark.parametrize("kind", drivers.loaded)
+def test_each_drivers_form_gives_its_defaults(installation, boss, kind):
+    driver = drivers.get(kind)
+    url = f"/w/{installation.warehouse_id}/connections/add/?kind={kind}"
+    way = {"transport": next(iter(driver.transports)), "port": "/dev/ttyUNUSED"}
+    send(boss, url, name="C", installation=installation.pk, **way)
+    assert Connection.objects.get().settings == driver.Settings().model_dump(mode="json")
+
+
+@pytest.mark.parametrize("kind", filters.loaded)
+def test_each_filters_form_gives_its_defaults(installation, boss, kind):
+    send(boss, f"{url_of(installation, 'edit')}?kind={kind}")
+    installation.refresh_from_db()
+    assert installation.settings == filters.get(kind).Settings().model_dump(mode="json")
+
+
+def test_another_administrator_revokes_an_ingest_token(installation, boss):
+    connection = make_connection(installation)
+    response = boss.post(url_of(connection, "token"))
+    token = tokens.recognise(response.context["secret"])
+    assert f"/api/v1/connections/{token.connection_id}/ingest/" in response.text
+    signed_in(make_user("next", token.warehouse, "administrator")).post(url_of(token, "revoke"))
+    assert not tokens.recognise(response.context["secret"])
