@@ -10,7 +10,17 @@ from numpy.typing import NDArray
 
 from warehouse.plugins import Plugin, PluginSettings, Registry
 
-__all__ = ["FIX", "NO_BEACON", "READING", "Filter", "Kind", "PluginSettings", "Site"]
+__all__ = [
+    "CALIBRATION",
+    "FIX",
+    "NO_BEACON",
+    "READING",
+    "SURVEY",
+    "Filter",
+    "Kind",
+    "PluginSettings",
+    "Site",
+]
 
 Floats = NDArray[np.float64]
 Records = NDArray[np.void]
@@ -22,7 +32,13 @@ class Kind(IntEnum):
     RANGE = 0  # slant distance to the beacon, m
     RSSI = 1  # signal strength between tag and beacon, dBm
     POSITION = 2  # x_m, y_m and perhaps z_m; value is its 95 % radius in m, or NaN if not given
+    CHIRP = 3  # an anonymous chirp arrived; value is the receiver's own clock in s, or NaN
+    SPEED = 4  # the carrier's wheel speed, m/s; negative in reverse
+    HEADING = 5  # where the carrier points, degrees anticlockwise from the x axis
 
+
+# These place nothing by themselves, and go to every filter that lists them.
+AIDS = frozenset({Kind.SPEED, Kind.HEADING})
 
 NO_BEACON = -1
 
@@ -54,6 +70,12 @@ FIX = np.dtype(
     ]
 )
 
+# One level heard at a known place.
+SURVEY = np.dtype([("x_m", "f8"), ("y_m", "f8"), ("beacon", "i4"), ("rssi_dbm", "f8")])
+
+# One range measured over a known distance, at an angle from the beacon's axis (NaN if unknown).
+CALIBRATION = np.dtype([("distance_m", "f8"), ("angle_deg", "f8"), ("range_m", "f8")])
+
 
 @dataclass(frozen=True, kw_only=True)
 class Site:
@@ -64,6 +86,14 @@ class Site:
     outline_m: Floats | None = None  # (corners, 2)
     walls_m: Floats = field(default_factory=lambda: np.empty((0, 4)))  # x1, y1, x2, y2
     start_m: tuple[float, float, float] | None = None  # where tags begin, to about a metre
+    # Upright faces that block sight, such as walls and racks: x1, y1, x2, y2 and height.
+    obstacles_m: Floats = field(default_factory=lambda: np.empty((0, 5)))
+    survey: Records = field(default_factory=lambda: np.empty(0, SURVEY))
+    calibration: Records = field(default_factory=lambda: np.empty(0, CALIBRATION))
+    # Each of these is empty, or has an entry for each beacon.
+    periods_s: tuple[float, ...] = ()  # nominal time between chirps; NaN if it does not chirp
+    technologies: tuple[str, ...] = ()  # such as "wifi"; "" if not stated
+    rooms: tuple[str, ...] = ()  # "" if not stated
 
 
 class Filter(Plugin, ABC):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tracking.contract import FIX, READING, Filter, Kind, Records, Site, filters
+from tracking.contract import AIDS, FIX, READING, Filter, Kind, Records, Site, filters
 
 logger = logging.getLogger(__name__)
 
@@ -67,7 +67,7 @@ class Tracker:
             self._kinds[filter_name] = plugin.kinds
         for name, plugin in filters.loaded.items():
             if name != filter_name and (kinds := plugin.default_for - self.kinds):
-                self._kinds[name] = kinds
+                self._kinds[name] = kinds | (plugin.kinds & AIDS)
         # States refer to beacons by row, so they mean nothing once the beacons have changed.
         self._seal = zlib.crc32(np.asarray(site.beacons_m, np.float64).tobytes())
 

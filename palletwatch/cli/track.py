@@ -4,13 +4,14 @@ import csv
 import io
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import click
 import numpy as np
 
 from tracking import scoring
-from tracking.contract import Kind, Records, Site, filters
+from tracking.contract import AIDS, Kind, Records, filters
 from tracking.filters.base import MAX_COORDINATE_M
 from tracking.recordings import Recording, read_recording, read_truth
 from tracking.tracker import FilterError, Tracker
@@ -24,19 +25,29 @@ FORMULA = re.compile(r"(?![+-]\d+$)[=+\-@\t\r]")  # what a spreadsheet would run
 @click.option("--filter", "name", metavar="NAME", help="By default, the one for the readings.")
 @click.option("--height", metavar="M", help="The tags' usual height, in metres.")
 @click.option("--start", metavar="X,Y,Z", help="Where the tags begin, to about a metre.")
+@click.option("--set", "pairs", metavar="NAME=VALUE", multiple=True, help="A setting of --filter.")
 @click.option("--score", is_flag=True, help="Compare with truth.csv, on standard error.")
 def track(
-    folder: Path, name: str | None, height: str | None, start: str | None, score: bool
+    folder: Path,
+    name: str | None,
+    height: str | None,
+    start: str | None,
+    pairs: tuple[str, ...],
+    score: bool,
 ) -> None:
     """Turn a recording into positions, as CSV.
 
     FOLDER holds beacons.csv (beacon,x,y,z) and readings.csv (time,tag,beacon and range or rssi).
+    For chirps, beacons.csv also has a period, and readings.csv is just time,tag.
     """
     height_m = None if height is None else _metres(height, "--height", "1.5")[0]
     start_m = None
     if start is not None:
         x_m, y_m, z_m = _metres(start, "--start", "2,3.5,1")
         start_m = (x_m, y_m, z_m)
+    if pairs and not (name and all("=" in pair for pair in pairs)):
+        raise InputError("--set takes NAME=VALUE, and needs --filter.")
+    settings = dict(pair.split("=", 1) for pair in pairs)
     recording = read_recording(folder)
     truth = read_truth(folder) if score else {}
     if name:
@@ -46,14 +57,9 @@ def track(
     for reason, count in recording.rejects.items():
         click.echo(f"Skipped {count:,} in readings.csv: {reason}", err=True)
 
-    site = Site(
-        beacons_m=recording.beacons_m,
-        walls_m=recording.walls_m,
-        tag_height_m=height_m,
-        start_m=start_m,
-    )
+    site = replace(recording.site, tag_height_m=height_m, start_m=start_m)
     try:
-        fixes = Tracker(site, name or "").update(recording.readings)
+        fixes = Tracker(site, name or "", settings).update(recording.readings)
     except FilterError as error:
         raise click.ClickException(str(error)) from error
     _write(fixes, recording.tags)
@@ -83,7 +89,7 @@ def _metres(text: str, option: str, example: str) -> list[float]:
 
 def _check_suits(name: str, readings: Records) -> None:
     kinds = {Kind(kind) for kind in np.unique(readings["kind"]).tolist()}
-    if not kinds & filters.get(name).kinds:
+    if not (kinds - AIDS) & filters.get(name).kinds:
         held = " and ".join(kind.name.lower() for kind in sorted(kinds))
         raise InputError(f"The filter {name!r} cannot use the {held} readings in readings.csv.")
 

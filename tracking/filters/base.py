@@ -3,11 +3,11 @@
 from abc import abstractmethod
 from typing import Any, ClassVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from tracking.contract import FIX, Filter, Floats, Records, Site
+from tracking.filters.compiling import step
 
 Rows = NDArray[np.int64]
 Track = Any  # one record of a filter's `track_dtype`, as numba sees it
@@ -20,13 +20,6 @@ RADIUS95_PER_SIGMA = 2.448  # of a circular normal distribution
 
 # A counter that starts at a plain 0 makes numba compile twice each step that it is passed to.
 ZERO = cast(int, np.int64(0))
-
-# Kernels allocate nothing. Without reference counting (`_nrt`) they compile and run much faster.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-# A kernel's cache is renewed only when its own file changes, not when a `step` it calls does.
-kernel = numba.njit(cache=True, **_OPTIONS)
-# Steps are called from kernels alone; leaving out their Python wrappers shortens compilation.
-step = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 
 
 class KernelFilter(Filter):

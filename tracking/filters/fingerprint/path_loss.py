@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from tracking.contract import Floats, Records
-from tracking.filters.base import CLOCK_RESET_S, ZERO, Rows, Track, epoch_end, kernel, step
+from tracking.filters.base import CLOCK_RESET_S, ZERO, Rows, Track, epoch_end
+from tracking.filters.compiling import kernel, step
 
 LINKS = 16
 SMOOTHING_S = 2.0

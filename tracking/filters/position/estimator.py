@@ -14,9 +14,8 @@ from tracking.filters.base import (
     Rows,
     Track,
     epoch_end,
-    kernel,
-    step,
 )
+from tracking.filters.compiling import kernel, step
 
 ACCELERATION_M2PS3 = 1.0
 FIRST_SPEED_M2PS2 = 4.0

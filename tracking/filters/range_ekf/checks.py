@@ -3,7 +3,8 @@
 import math
 
 from tracking.contract import Floats, Records
-from tracking.filters.base import Track, step
+from tracking.filters.base import Track
+from tracking.filters.compiling import step
 from tracking.filters.range_ekf.multilateration import (
     MISFIT,
     RANGES_TO_LOCATE,

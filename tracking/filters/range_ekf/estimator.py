@@ -3,7 +3,8 @@
 import math
 
 from tracking.contract import Floats, Records
-from tracking.filters.base import CLOCK_RESET_S, ZERO, Rows, Track, epoch_end, kernel, step
+from tracking.filters.base import CLOCK_RESET_S, ZERO, Rows, Track, epoch_end
+from tracking.filters.compiling import kernel, step
 from tracking.filters.range_ekf import checks, links, modes
 from tracking.filters.range_ekf.multilateration import (
     RANGES_TO_LOCATE,

@@ -1,7 +1,8 @@
 """A tag's links: the beacons it has heard lately, each with its latest range and its own bias."""
 
 from tracking.contract import Floats, Records
-from tracking.filters.base import ZERO, Track, step
+from tracking.filters.base import ZERO, Track
+from tracking.filters.compiling import step
 from tracking.filters.range_ekf.state import BIAS, LINKS, MODES, STATES, Tuning
 
 LINK_LIFE_S = 60.0

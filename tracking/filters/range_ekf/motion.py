@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from tracking.contract import Floats
-from tracking.filters.base import step
+from tracking.filters.compiling import step
 from tracking.filters.range_ekf.state import (
     BIAS,
     CRUISING,

@@ -3,7 +3,7 @@
 import math
 
 from tracking.contract import Floats, Records
-from tracking.filters.base import step
+from tracking.filters.compiling import step
 from tracking.filters.range_ekf.observation import Range, sight_line
 from tracking.filters.range_ekf.state import OFFSET, SCALE, Tuning, X, Y, Z
 
