@@ -11,6 +11,7 @@ MAX_COORDINATE_M = 10_000.0
 MAX_RADIUS_M = 1_000.0
 MIN_RSSI_DBM = -150.0
 MAX_RSSI_DBM = 20.0
+MAX_SPEED_MPS = 50.0
 MAX_FUTURE_S = 5.0
 MAX_AGE_S = 30 * 86_400.0
 
@@ -69,6 +70,10 @@ def _value_fault(reading: Reading) -> str | None:
         return "absurd range"
     if reading.kind == Kind.RSSI and not MIN_RSSI_DBM <= reading.value <= MAX_RSSI_DBM:
         return "impossible signal level"
+    if reading.kind == Kind.SPEED and abs(reading.value) > MAX_SPEED_MPS:
+        return "absurd speed"
+    if reading.kind == Kind.HEADING and abs(reading.value) > 360:
+        return "absurd heading"
     return None
 
 

@@ -3,13 +3,14 @@
 from typing import Any
 
 from celery import Celery, signals
+from django import db
 from django.conf import settings
 from kombu import Queue
 
 from hardware.contract import drivers
 from hardware.models import Connection
 from palletwatch.pipeline import STAGES, SWEEP_INTERVAL_S
-from tracking.tracker import warm_up
+from tracking.live import prepare_filters
 
 # A later sweep repeats whatever an older message asked for.
 MESSAGE_EXPIRY_S = 10
@@ -63,4 +64,5 @@ def _queue(stage: str, key: int) -> str:
 
 @signals.worker_init.connect
 def compile_filters(**_: Any) -> None:
-    warm_up()
+    prepare_filters()
+    db.connections.close_all()  # before the fork

@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 from palletwatch.asgi import application
 from palletwatch.single import running_pipeline
-from tracking.tracker import warm_up
+from tracking.live import prepare_filters
 from warehouse import push
 from warehouse.errors import InputError
 
@@ -59,6 +59,6 @@ def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
                 stack.enter_context(FileLock(settings.DATA_DIR / "serve.lock", timeout=0))
             except Timeout as error:
                 raise InputError(f"Palletwatch already runs on {settings.DATA_DIR}.") from error
-            warm_up()
+            prepare_filters()
             stack.enter_context(running_pipeline())
         Server(config).run([listener])

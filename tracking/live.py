@@ -1,19 +1,20 @@
 """An installation's filter in service: loaded from the database, run on a batch, and saved."""
 
-import hashlib
-import json
 import logging
 import uuid
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cache
 
 import numpy as np
-from django.db import transaction
+from django.db import DatabaseError, transaction
 
-from tracking.contract import FIX, Records, Site
+from tracking.contract import FIX, Records
 from tracking.models import FilterState, Installation, TagState
 from tracking.sightings import sightings_of
+from tracking.sites import StoredSite
 from tracking.tracker import Tracker
+from tracking.warming import fill_cache_in_background, warm_up
 from warehouse.whereabouts import record_sightings
 
 logger = logging.getLogger(__name__)
@@ -31,25 +32,27 @@ class _Warm:
 _warm: dict[int, _Warm] = {}
 
 
+@cache
+def prepare_filters() -> None:
+    """Compile the filters in use now, and the others meanwhile."""
+    try:
+        chosen = list(Installation.objects.values_list("filter", flat=True))
+    except DatabaseError:  # a worker may be up before the database is
+        chosen = []
+    warm_up(chosen)
+    fill_cache_in_background()
+
+
 class LiveFilter:
     """Use once, in one transaction that holds the installation: `update`, then `save`."""
 
     def __init__(self, installation: Installation) -> None:
         """Raises if the chosen filter cannot be made."""
         self._installation = installation
-        beacons = list(installation.beacons.order_by("pk").values_list("name", "x_m", "y_m", "z_m"))
-        walls = list(installation.warehouse.walls.values_list("x1_m", "y1_m", "x2_m", "y2_m"))
-        self.beacon_rows = {beacon[0].casefold(): row for row, beacon in enumerate(beacons)}
+        self._site = StoredSite(installation)
+        self._setup = self._site.digest
+        self.beacon_rows = self._site.beacon_rows
         self.failed_tags: set[int] = set()
-        self._site = Site(
-            beacons_m=np.array([beacon[1:] for beacon in beacons], float).reshape(-1, 3),
-            tag_height_m=installation.tag_height_m,
-            outline_m=np.array(installation.warehouse.outline_m, float),
-            walls_m=np.array(walls, float).reshape(-1, 4),
-        )
-        setup = [beacons, walls, installation.warehouse.outline_m, installation.tag_height_m]
-        setup += [installation.filter, installation.settings]
-        self._setup = hashlib.sha256(json.dumps(setup, sort_keys=True).encode()).hexdigest()
         stored = FilterState.objects.filter(installation=installation).first()
         self._state = stored if stored and stored.setup == self._setup else None
         # Taken out until the commit, so that a batch that is rolled back leaves no trace here.
@@ -105,7 +108,8 @@ class LiveFilter:
             transaction.on_commit(lambda: _warm.update({installation.pk: self._warm}))
 
     def _load(self) -> _Warm:
-        tracker = Tracker(self._site, self._installation.filter, self._installation.settings)
+        installation = self._installation
+        tracker = Tracker(self._site.build(), installation.filter, installation.settings)
         if self._state:
             tracker.restore_shared(bytes(self._state.shared))
         return _Warm(tracker, None)

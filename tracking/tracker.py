@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tracking.contract import AIDS, FIX, READING, Filter, Kind, Records, Site, filters
+from tracking.contract import AIDS, FIX, Filter, Kind, Records, Site, filters
 
 logger = logging.getLogger(__name__)
 
@@ -198,19 +198,3 @@ def _checked(name: str, fixes: Any, readings: Records) -> Records:
     if not np.isin(fixes["tag"], readings["tag"]).all():
         raise FilterError(f"The filter {name!r} returned a fix for a tag it was not given.")
     return fixes
-
-
-def warm_up() -> None:
-    """Compile every filter's kernels now, so that the first reading does not wait for it."""
-    site = Site(beacons_m=np.array([[0.0, 0, 3], [8, 0, 3], [8, 8, 3], [0, 8, 3]]))
-    for name, plugin in filters.loaded.items():
-        try:
-            readings = [
-                (time_s, 0, beacon, kind, -60.0 if kind == Kind.RSSI else 6.0, 4.0, 4.0, 1.0)
-                for time_s in (0.0, 1.0)
-                for kind in plugin.kinds
-                for beacon in range(4)
-            ]
-            plugin(site, plugin.parse_settings({})).update(np.array(readings, READING))
-        except (Exception, SystemExit) as error:
-            logger.warning("Filter %s failed to warm up: %s", name, error)

@@ -31,7 +31,7 @@ def demo(port: int) -> None:
     from palletwatch.demo.access import working_credentials
     from palletwatch.demo.records import refuse_real_data
     from palletwatch.demo.simulation import Simulation
-    from tracking.tracker import warm_up
+    from tracking.live import prepare_filters
 
     refuse_real_data()
     with _alone_in(folder), server.bind("127.0.0.1", port) as listener:
@@ -39,7 +39,7 @@ def demo(port: int) -> None:
         migrate()
         simulation = Simulation(folder)
         credentials = working_credentials(folder)
-        warm_up()  # before the forklifts set off, so that nobody misses the first alarm
+        prepare_filters()  # before the forklifts set off, so that nobody misses the first alarm
         greeting = (
             f"The Palletwatch demo is at {server.address_of(listener)}/\n"
             f"Username: {credentials.username}\n"

@@ -12,7 +12,8 @@ from tests.tracking.filters.scenes import (
     standing,
 )
 from tracking.contract import FIX, READING, Filter, Kind, Site, filters
-from tracking.tracker import FilterError, Tracker, warm_up
+from tracking.tracker import FilterError, Tracker
+from tracking.warming import warm_up
 from warehouse.errors import InputError
 
 TAGS = (-(2**63), 0, 2**63 - 1)
@@ -179,7 +180,7 @@ def test_shared_state_reaches_the_next_tracker(install):
 
 def test_warm_up_outlives_a_failing_plugin(install, caplog):
     install(lambda readings: 1 / 0)
-    warm_up()
+    warm_up(["outside"])
     assert caplog.messages == ["Filter outside failed to warm up: division by zero"]
 
 

@@ -7,9 +7,13 @@ from typing import Any
 from hardware.contract import Kind, Reading
 from hardware.screening import NOT_FINITE
 
-_KINDS = {"range": Kind.RANGE, "rssi": Kind.RSSI, "position": Kind.POSITION}
+_KINDS = {kind.name.lower(): kind for kind in Kind}
 _TELLTALES = {"range": Kind.RANGE, "rssi": Kind.RSSI, "x": Kind.POSITION}
-_VALUE_FIELDS = {Kind.RANGE: "range", Kind.RSSI: "rssi", Kind.POSITION: "radius95"}
+_VALUE_FIELDS = {
+    **{kind: name for name, kind in _KINDS.items()},
+    Kind.POSITION: "radius95",
+    Kind.CHIRP: "clock",
+}
 
 
 class BadItemError(ValueError):
@@ -50,7 +54,8 @@ def from_fields(item: Any) -> list[Reading]:
             )
         else:
             value = _number(item, _VALUE_FIELDS[kind])
-            reading = Reading(kind, tag, _name(item, "beacon"), value, time_s=time_s)
+            beacon = _name(item, "beacon") if kind in (Kind.RANGE, Kind.RSSI) else ""
+            reading = Reading(kind, tag, beacon, value, time_s=time_s)
         readings.append(reading)
     return readings
 
@@ -62,10 +67,14 @@ def _kinds(item: dict[str, Any]) -> list[Kind]:
             raise BadItemError("unknown kind")
         return [_KINDS[stated.lower()]]
     kinds = [kind for field, kind in _TELLTALES.items() if item.get(field) is not None]
-    if not kinds:
-        raise BadItemError("no measurement")
     if len(kinds) > 1 and Kind.POSITION in kinds:  # x and y could as well be the beacon's
         raise BadItemError("kind is missing")
+    if item.get("speed") is not None:
+        kinds.append(Kind.SPEED)
+    if item.get("heading") is not None:
+        kinds.append(Kind.HEADING)
+    if not kinds:
+        raise BadItemError("no measurement")
     return kinds
 
 

@@ -1,0 +1,36 @@
+from django.db import models
+
+from tracking.models.installations import Installation
+from tracking.models.tags import Tag
+
+
+class FilterState(models.Model):
+    """An installation's filter between two batches."""
+
+    installation = models.OneToOneField(
+        Installation, models.CASCADE, primary_key=True, related_name="filter_state"
+    )
+    setup = models.CharField(max_length=64)  # a hash of the site and settings it was learnt on
+    stamp = models.UUIDField(null=True)  # new at each save: tells a worker if its copy is current
+    shared = models.BinaryField(default=b"")
+    error = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Filter of {self.installation}"
+
+
+class TagState(models.Model):
+    """What one installation knows of one tag."""
+
+    installation = models.ForeignKey(Installation, models.CASCADE, related_name="tag_states")
+    tag = models.ForeignKey(Tag, models.CASCADE, related_name="states")
+    heard_at = models.DateTimeField()
+    state = models.BinaryField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_state_for_a_tag", fields=["installation", "tag"])
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.tag} in {self.installation}"
