@@ -78,7 +78,9 @@ def test_output_is_utf8_in_any_locale(track, tmp_path):
 
 def test_signal_strengths_get_their_own_filter(track):
     fixes = rows(track(readings=readings().replace("range", "rssi").replace("5.0", "-70")))
-    assert fixes[1][2:4] == ["3.000", "4.000"]
+    x_m, y_m, _, radius_m = map(float, fixes[1][2:])
+    assert (x_m, y_m) == pytest.approx((3, 4), abs=0.3)  # the mean of random particles
+    assert radius_m > 2  # with no survey
 
 
 def test_a_tag_that_cannot_be_placed_is_named(track):

@@ -2,7 +2,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from tracking.contract import filters
-from tracking.recordings import MAX_PERIOD_S, MIN_PERIOD_S
+from tracking.recordings.site_files import MAX_PERIOD_S, MIN_PERIOD_S
 from warehouse.models import Audited, LayoutPart, Warehouse, fields
 from warehouse.models.plugins import checked_settings
 

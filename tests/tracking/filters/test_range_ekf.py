@@ -174,7 +174,7 @@ def test_real_recordings_beat_their_baselines_with_an_honest_radius():
             recording, truth = read_recording(folder), read_truth(folder)
             points = csv.DictReader((folder / "truth.csv").read_text().splitlines())
             height_m = np.median([float(point["z"]) for point in points])
-            site = Site(beacons_m=recording.beacons_m, tag_height_m=height_m)
+            site = Site(beacons_m=recording.site.beacons_m, tag_height_m=height_m)
             paths = {number: truth[tag] for number, tag in enumerate(recording.tags)}
             result = score(Tracker(site).update(recording.readings), recording.readings, paths)
             assert result.answered > 0.85

@@ -67,8 +67,8 @@ class Tuning(NamedTuple):
     first_noise_m: float = 0.15
     least_noise_m: float = 0.06
     noise_learning_rate: float = 0.05
-    offset_spread_m: float = 0.12
-    scale_spread: float = 0.005  # of a good radio; ranges that fit badly widen it
+    offset_spread_m: float = 0.15
+    scale_spread: float = 0.007  # of a good radio; ranges that fit badly widen it
     scale_spread_per_noise_m: float = 0.1
     poor_scale_spread: float = 0.04  # of a radio or sound speed that was never calibrated
     good_noise_m: float = 0.15
