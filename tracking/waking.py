@@ -10,7 +10,8 @@ SPEED_ERROR_MPS = 0.5
 ACCELERATION_MPS2 = 1.0
 TOP_SPEED_MPS = 4.0
 LEAST_BEACONS = 4  # three place a tag, and a fourth exposes a bad range
-LEAST_BREADTH = 0.2  # of a set of beacons, over its length: any narrower is as good as a line
+# Beacons are as good as in a line if their spread across it is below both of these.
+LEAST_BREADTH_M, LEAST_BREADTH_PER_LENGTH = 1.0, 0.2
 
 
 def predict_path(
@@ -62,4 +63,5 @@ def _spread_out(points_m: NDArray[np.complex128]) -> NDArray[np.bool_]:
     # The sum and the difference of the variances along and across the points' best line.
     total = (np.abs(points_m) ** 2).cumsum(axis=1) / count - np.abs(mean) ** 2
     difference = np.abs((points_m**2).cumsum(axis=1) / count - mean**2)
-    return total - difference > LEAST_BREADTH**2 * (total + difference) + 1e-6
+    along, across = (total + difference) / 2, (total - difference) / 2
+    return across > np.clip(LEAST_BREADTH_PER_LENGTH**2 * along, 1e-6, LEAST_BREADTH_M**2)

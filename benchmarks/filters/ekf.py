@@ -7,7 +7,7 @@ a radius. FilterPy is told the true noise and start, and has the same cruising m
 import numpy as np
 
 from benchmarks import Figures, least_times_s
-from benchmarks.papers.roehrig import HALL, VARIANCE_M2, plain_ekf
+from benchmarks.papers.roehrig import HALL, VARIANCE_M2, for_both_axes, plain_ekf
 from tracking.contract import FIX, Floats
 from tracking.filters.vehicle_ekf import VehicleFilter
 from tracking.filters.vehicle_ekf.state import TRACK, Tuning
@@ -60,7 +60,7 @@ def _cruising_model() -> tuple[Floats, Floats]:
     )
     white = np.array([[T**2 / 3, T / 2, 0], [T / 2, 1, 0], [0, 0, 0]])
     Q = T * (tuning.jerk_m2ps5 * kept**2 * jerk + tuning.acceleration_m2ps3 * white)
-    return np.kron(F, np.eye(2)), np.kron(Q, np.eye(2))
+    return for_both_axes(F), for_both_axes(Q)
 
 
 def _rmse_m(places_m: Floats, path: Floats) -> float:

@@ -21,7 +21,7 @@ RANGE_NOISE_M = NOISE_M * 2**0.5
 HALL = Site(beacons_m=np.array([[x, y, 6.0] for x in range(0, 121, 10) for y in range(0, 61, 10)]))
 LAP = [(28.0, 3.0, 0.0), (3.0, 1.5, 30.0), (5.0, 0.0, 0.0), (14.0, 2.0, 0.0), (3.0, 1.5, 30.0)]
 RADIO_REACH_M, WAKE_EVERY_S = 20.0, 2.0
-REACHES_M = (0, 5, 10, 20)
+REACHES_M = (0, 10, 15, 20)
 
 
 def run() -> Figures:

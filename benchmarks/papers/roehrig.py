@@ -6,6 +6,7 @@ acceleration and the share of gross errors are ours.
 
 import numpy as np
 from filterpy.kalman import ExtendedKalmanFilter
+from numpy.typing import ArrayLike
 
 from benchmarks import Figures
 from benchmarks.papers.plots import new_figure, save
@@ -27,7 +28,7 @@ def run() -> Figures:
         "ekf": _errors_m("ekf", HALL, path),
         "ekf_odometry": _errors_m("ekf", HALL, path, odometry=True),
         "range": _errors_m("range", HALL, path),
-        "paper": _errors_m("paper", HALL, path, runs=5),
+        "paper": _errors_m("paper", HALL, path),
     }
     figures: Figures = {}
     turning = (path[:, 0] >= TURN_S[0]) & (path[:, 0] < TURN_S[1])
@@ -68,7 +69,11 @@ def plain_ekf(
 
 
 def transition(dt_s: float) -> Floats:
-    return np.kron([[1, dt_s, dt_s**2 / 2], [0, 1, dt_s], [0, 0, 1]], np.eye(2))
+    return for_both_axes([[1, dt_s, dt_s**2 / 2], [0, 1, dt_s], [0, 0, 1]])
+
+
+def for_both_axes(matrix: ArrayLike) -> Floats:
+    return np.kron(np.asarray(matrix), np.eye(2)).astype(np.float64)
 
 
 def _places_m(name: str, site: Site, path: Floats, readings: Records) -> Floats:
@@ -81,12 +86,10 @@ def _places_m(name: str, site: Site, path: Floats, readings: Records) -> Floats:
     return np.column_stack([fixes["x_m"], fixes["y_m"]])
 
 
-def _errors_m(
-    name: str, site: Site, path: Floats, *, odometry: bool = False, runs: int = RUNS
-) -> Floats:
+def _errors_m(name: str, site: Site, path: Floats, *, odometry: bool = False) -> Floats:
     """Shape (runs, steps). Every step counts, from the very first."""
     errors_m = []
-    for seed in range(runs):
+    for seed in range(RUNS):
         sensors = VehicleSensors(
             site.beacons_m, seed=seed, sigma_m=VARIANCE_M2**0.5, gross_rate=GROSS_RATE
         )
@@ -108,5 +111,5 @@ def _plot(path: Floats, errors_m: dict[str, Floats]) -> None:
     over_time.set(xlabel="Time, s (the turn is shaded)", ylabel="RMS error, m")
     shares.plot(0.4, 0.95, "k+", markersize=12, label="target")
     shares.set(xlim=(0, 1), xlabel="Error, m", ylabel="Share of fixes")
-    shares.legend(loc="center right")
+    shares.legend(loc="lower right")
     save(figure, "roehrig")

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from tracking.contract import NO_BEACON, READING, Floats, Kind, Records
 
+SUBSTEPS = 10
+
 
 def drive(
     start_m: tuple[float, float],
@@ -16,8 +18,8 @@ def drive(
 
     Each leg is a duration in s, the speed to reach and a rate of turn in degrees a second.
     """
-    fine, rows = 10, []
-    (x_m, y_m), speed_mps, heading, dt_s = start_m, 0.0, 0.0, step_s / 10
+    rows: list[tuple[float, ...]] = []
+    (x_m, y_m), speed_mps, heading, dt_s = start_m, 0.0, 0.0, step_s / SUBSTEPS
     for duration_s, wanted_mps, turn_dps in legs:
         for _ in range(round(duration_s / dt_s)):
             rows.append((len(rows) * dt_s, x_m, y_m, speed_mps, np.degrees(heading)))
@@ -26,7 +28,7 @@ def drive(
             heading += np.radians(turn_dps) * dt_s
             x_m += speed_mps * dt_s * np.cos(heading)
             y_m += speed_mps * dt_s * np.sin(heading)
-    return np.array(rows[::fine])
+    return np.array(rows[::SUBSTEPS])
 
 
 class VehicleSensors:

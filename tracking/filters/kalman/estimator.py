@@ -112,6 +112,8 @@ def _follow(
         then = (x_m - lag_s * vx, y_m - lag_s * vy, place[2], place[3], place[4])
         bank.correct(track, then, lag_s, x)
     pxx, pxy, pyy, vv = bank.blend(track, x)
+    if doubt_m:
+        doubt_m = max(doubt_m, multilateration.mirror_doubt_m(seen, count, x[0], x[1]))
     return doubt_m + multilateration.radius95_m(pxx + bias * xx, pxy + bias * xy, pyy + bias * yy)
 
 

@@ -38,12 +38,12 @@ class Tuning(NamedTuple):
     speed_noise_mps: float
     heading_noise_rad: float
 
-    jerk_m2ps5: float = 0.02
+    jerk_m2ps5: float = 0.07
     acceleration_m2ps3: float = 0.005
     acceleration_memory_s: float = 2.0
     manoeuvre_jerk_m2ps5: float = 1.0  # these two at an agitation of 1
     manoeuvre_m2ps3: float = 1.0
     drift_memory_s: float = 0.5
-    drift_threshold: float = 6.0  # chi-squared, with two degrees of freedom
-    agitation_per_s: float = 1.0
+    drift_threshold: float = 4.0  # chi-squared, with two degrees of freedom
+    agitation_per_s: float = 0.3
     agitation_memory_s: float = 1.0
