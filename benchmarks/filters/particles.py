@@ -1,6 +1,6 @@
 """The ultrasound filter's step against Stone Soup's: 5,000 particles and 9 beacons.
 
-Both move every particle, weigh it by the same AP likelihood, resample systematically and take
+Both move every particle, weigh it by the same AL likelihood, resample systematically and take
 the mean, on the same readings. Stone Soup gets all nine ranges as one vectorised measurement,
 and is told the start and the height, which ours has to find.
 """
@@ -51,17 +51,18 @@ def _peer_model(model: RangeModel) -> Any:
         def _moments(self, state: Any) -> tuple[Floats, Floats]:
             x_m, _, y_m, _ = np.asarray(state.state_vector)
             flat_m2 = (x_m - BEACONS_M[:, :1]) ** 2 + (y_m - BEACONS_M[:, 1:2]) ** 2
-            flat_m, rise_m = np.sqrt(flat_m2), BEACONS_M[:, 2:]
+            distance_m = np.sqrt(flat_m2 + BEACONS_M[:, 2:] ** 2)
+            angle = np.arccos((BEACONS_M[:, 2:] / distance_m).astype(np.float32))  # SIMD in NumPy
             (a, b, c), (p, q, r) = model.mean, model.variance
-            mean_m = np.sqrt(flat_m2 + rise_m**2) + b * flat_m + (a * rise_m + c)
-            return mean_m, np.maximum(q * flat_m + (p * rise_m + r), model.floor_m2)
+            mean_m = (1 + a) * distance_m + b * angle + c
+            return mean_m, np.maximum(p * distance_m + q * angle + r, model.floor_m2)
 
     return Ranges(ndim_state=4, mapping=(0, 2), noise_covar=np.eye(len(BEACONS_M)))
 
 
 def _stone_soup(site: Site, readings: Records, start_m: Floats) -> Floats:
-    ranges = _peer_model(fit(site.calibration, "AP"))
-    motion = CombinedLinearGaussianTransitionModel([ConstantVelocity(0.05)] * 2, seed=0)
+    ranges = _peer_model(fit(site.calibration, "AL"))
+    motion = CombinedLinearGaussianTransitionModel([ConstantVelocity(0.01)] * 2, seed=0)
     predictor = ParticlePredictor(motion)
     updater = ParticleUpdater(ranges, resampler=SystematicResampler())
     np.random.seed(0)  # noqa: NPY002 (its resampler draws from the global stream)
@@ -89,7 +90,8 @@ def _ours(site: Site, batches: list[Records], *, adaptive: bool = False) -> Floa
 
 def run() -> Figures:
     sensor = UltrasoundSensor(BEACONS_M, seed=0, reach_m=15.0)  # so that all nine are heard
-    site = Site(beacons_m=BEACONS_M, tag_height_m=0.0, calibration=sensor.calibrate(500))
+    samples = sensor.calibrate(np.random.default_rng(0).uniform((-1, -1, 0), (1, 1, 0), (50, 3)))
+    site = Site(beacons_m=BEACONS_M, tag_height_m=0.0, calibration=samples)
     times_s = STEP_S * np.arange(STEPS)
     path_m = 0.6 * np.column_stack([np.cos(times_s / 2), np.sin(times_s / 2), 0 * times_s])
     epochs = [sensor.measure(t_s, [1], at_m) for t_s, at_m in zip(times_s, path_m, strict=True)]

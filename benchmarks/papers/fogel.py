@@ -16,7 +16,8 @@ from tracking.simulator.ultrasound import UltrasoundSensor
 ROOM_M, TAGS, STEPS, STEP_M = 10.0, 10, 10, 0.1
 CEILING_M, SPACING_M = 2.74, 1.98
 LIMIT_M = 0.10
-RUNS, SWEEP_RUNS = 60, 5
+SURVEYED_PLACES = 50
+RUNS, BENCH_RUNS, SWEEP_RUNS = 60, 20, 5
 
 
 def grid_m(ceiling_m: float, spacing_m: float) -> Floats:
@@ -26,11 +27,15 @@ def grid_m(ceiling_m: float, spacing_m: float) -> Floats:
     return np.array([(x_m, y_m, ceiling_m) for x_m in line_m for y_m in line_m])
 
 
-def trial(ceiling_m: float, spacing_m: float, model: str, seed: int) -> tuple[Floats, Floats]:
+def trial(
+    ceiling_m: float, spacing_m: float, model: str, seed: int, *, on_bench: bool = False
+) -> tuple[Floats, Floats]:
     """Each tag's error and radius at each step. An unheard tag keeps its last fix."""
     beacons_m, random = grid_m(ceiling_m, spacing_m), np.random.default_rng([seed, 1])
     sensor = UltrasoundSensor(beacons_m, seed=seed)
-    site = Site(beacons_m=beacons_m, tag_height_m=0.0, calibration=sensor.calibrate())
+    surveyed_m = random.uniform(0, (ROOM_M, ROOM_M, 0), (SURVEYED_PLACES, 3))
+    samples = sensor.calibrate_on_bench() if on_bench else sensor.calibrate(surveyed_m)
+    site = Site(beacons_m=beacons_m, tag_height_m=0.0, calibration=samples)
     settings = UltrasoundFilter.parse_settings({"model": model, "adaptive": False})
     tracker = UltrasoundFilter(site, settings)
     places_m, fixed_m = np.zeros((TAGS, 3)), np.full((TAGS, 2), ROOM_M / 2)
@@ -73,6 +78,11 @@ def run() -> Figures:
         figures[f"{name}_coverage"] = float(np.mean(runs[:, 0] <= runs[:, 1]))
         bars.bar(model, mean_cm, yerr=half_cm, capsize=6, color="C0")
     figures["fogel_run_s"] = (time.process_time() - start_s) / (RUNS * len(FORMS))
+    for model in FORMS:
+        runs_m = [
+            trial(CEILING_M, SPACING_M, model, n, on_bench=True)[0] for n in range(BENCH_RUNS)
+        ]
+        figures[f"fogel_{model.lower()}_bench_calibrated_cm"] = 100 * float(np.mean(runs_m))
     for better, worse in (("AL", "SL"), ("AP", "SL"), ("AP", "AL")):
         gains_cm = means_cm[worse] - means_cm[better]  # paired: the runs share their readings
         name = f"fogel_{better}_gain_over_{worse}".lower()

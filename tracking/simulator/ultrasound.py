@@ -46,10 +46,7 @@ class UltrasoundSensor:
     def measure(self, time_s: float, tags: ArrayLike, positions_m: ArrayLike) -> Records:
         """READING rows, tag by tag, for integer `tags` (n,) that stand at `positions_m` (n, 3)."""
         tag_ids = np.asarray(tags, dtype=np.int64)
-        points_m = np.asarray(positions_m, dtype=float).reshape(len(tag_ids), 1, 3)
-        offsets_m = self._beacons_m - points_m
-        distances_m = np.maximum(np.linalg.norm(offsets_m, axis=2), WAVELENGTH_M)
-        ranges_m = self._ranges_m(distances_m, offsets_m[..., 2] / distances_m)
+        ranges_m = self._ranges_m(*self._sight_lines(positions_m))
         rows, beacons = np.nonzero(np.isfinite(ranges_m))
         readings = np.empty(len(rows), READING)
         readings["time_s"], readings["kind"] = time_s, Kind.RANGE
@@ -58,15 +55,26 @@ class UltrasoundSensor:
         readings["x_m"] = readings["y_m"] = readings["z_m"] = np.nan
         return readings
 
-    def calibrate(self, attempts: int = 2000, *, farthest_m: float | None = None) -> Records:
-        """CALIBRATION rows from random distances and angles. Bursts not heard give none."""
-        samples = np.empty(attempts, CALIBRATION)
-        farthest_m = farthest_m or self._reach_m
-        samples["distance_m"] = self._random.uniform(farthest_m / 20, farthest_m, attempts)
-        samples["angle_deg"] = self._random.uniform(0, 90, attempts)
-        cosines = np.cos(np.radians(samples["angle_deg"]))
-        samples["range_m"] = self._ranges_m(samples["distance_m"], cosines)
+    def calibrate(self, places_m: ArrayLike) -> Records:
+        """CALIBRATION rows from a tag set down once at each of `places_m` (n, 3)."""
+        return self._samples(*self._sight_lines(places_m))
+
+    def calibrate_on_bench(self, attempts: int = 2000) -> Records:
+        """CALIBRATION rows from random distances and angles over the sensor's whole reach."""
+        distances_m = self._random.uniform(self._reach_m / 20, self._reach_m, attempts)
+        return self._samples(distances_m, np.cos(self._random.uniform(0, np.pi / 2, attempts)))
+
+    def _samples(self, distances_m: Floats, cosines: Floats) -> Records:
+        samples = np.empty(distances_m.shape, CALIBRATION)
+        samples["distance_m"], samples["angle_deg"] = distances_m, np.degrees(np.arccos(cosines))
+        samples["range_m"] = self._ranges_m(distances_m, cosines)
         return samples[np.isfinite(samples["range_m"])]
+
+    def _sight_lines(self, places_m: ArrayLike) -> tuple[Floats, Floats]:
+        """Distances, and cosines of the angle from the vertical, each (places, beacons)."""
+        offsets_m = self._beacons_m - np.asarray(places_m, dtype=float).reshape(-1, 1, 3)
+        distances_m = np.maximum(np.linalg.norm(offsets_m, axis=2), WAVELENGTH_M)
+        return distances_m, offsets_m[..., 2] / distances_m
 
     def _ranges_m(self, distances_m: Floats, cosines: Floats) -> Floats:
         """NaN where nothing is heard."""

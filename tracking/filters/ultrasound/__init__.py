@@ -37,7 +37,7 @@ class UltrasoundFilter(KernelFilter):
 
     class Settings(PluginSettings):
         model: Form = Field(
-            default="AP",
+            default="AL",
             title="Observation model",
             description="SL corrects ranges for distance alone; AL and AP also for the angle.",
         )

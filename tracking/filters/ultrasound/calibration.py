@@ -56,7 +56,7 @@ class Score:
     log_likelihood: float  # per sample; higher is better
 
 
-def fit(samples: Records, form: Form = "AP") -> RangeModel:
+def fit(samples: Records, form: Form = "AL") -> RangeModel:
     """From CALIBRATION rows. Too few angles give SL, and too few samples `UNCALIBRATED`."""
     if form not in FORMS:
         raise ValueError(f"There is no model {form!r}. Choose from {', '.join(FORMS)}.")

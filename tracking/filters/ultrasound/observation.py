@@ -12,7 +12,7 @@ from tracking.filters.ultrasound.state import Scratch, Setup, Singles, X, Y, Z, 
 SL, AL, AP = range(3)
 # Likelihoods, against 1 for a perfect fit. An echo is always too long.
 TOO_SHORT, TOO_LONG = 1e-4, 1e-3
-BLOCKED_PEAK, BLOCKED_TOO_LONG = 0.3, 0.05
+BLOCKED_PEAK, BLOCKED_TOO_LONG = 0.1, 0.05
 GAIN = 30.0  # keeps a product of MOST_HEARD factors within float32
 DRIFT_MPS = 1.5  # how fast a remembered range goes stale
 
