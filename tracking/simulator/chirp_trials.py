@@ -12,6 +12,7 @@ from tracking.simulator.routes import Route
 
 STEP_S = 0.05
 PERIODS_S = tuple(0.5 + 0.005 * i for i in range(8))
+RING = np.array([[0, 0], [0.5, 0], [1, 0], [1, 0.5], [1, 1], [0.5, 1], [0, 1], [0, 0.5]])
 GAITS = ("curves", "stop-and-go", "corners")
 
 
@@ -46,19 +47,41 @@ def room_trial(
     """A random room, layout, start and path. The seed also picks the gait, in turn."""
     random = np.random.default_rng([seed, 1])
     size_m = random.uniform((4, 4, 2.5), (10, 8, 4))
-    ring = np.array([[0, 0], [0.5, 0], [1, 0], [1, 0.5], [1, 1], [0.5, 1], [0, 1], [0, 0.5]])
-    ring = np.clip(ring + random.normal(0, 0.1, (8, 2)), 0, 1)
+    ring = np.clip(RING + random.normal(0, 0.1, (8, 2)), 0, 1)
     heights = random.uniform(0.2, 1, 8) if seed % 2 else np.ones(8)  # on walls, or all overhead
     beacons_m = random.permutation(np.column_stack([ring, heights]) * size_m)
     waypoints_m = random.uniform(
         (0.6, 0.6, 0.8), (*(size_m[:2] - 0.6), 1.5), (int(moving_s) + 9, 3)
     )
     moving_m = walk(waypoints_m, GAITS[seed % 3], random.uniform(0.4, 1.4), moving_s)
-    places_m = np.concatenate([np.tile(moving_m[0], (round(standing_s / STEP_S), 1)), moving_m])
+    places_m = _after_standing(moving_m, standing_s)
     error_m = random.normal(size=3)
     x_m, y_m, z_m = places_m[0] + error_m / np.linalg.norm(error_m) * random.uniform(0.5, 1.2)
     site = Site(beacons_m=beacons_m, periods_s=PERIODS_S, start_m=(x_m, y_m, z_m))
     return record(site, places_m, seed, **faults)
+
+
+def rooms_trial(seed: int, **faults: Any) -> Trial:
+    """Three 8 x 6 m rooms in a row, each with 8 of 20 periods, toured from the middle one."""
+    random = np.random.default_rng([seed, 2])
+    ring_m = np.column_stack([RING * (7.6, 6) + (0.2, 0), [2.8, 1.5] * 4])
+    site = Site(
+        beacons_m=np.concatenate([ring_m + np.array([8 * room, 0, 0]) for room in range(3)]),
+        periods_s=tuple(0.5 + 0.005 * i for _ in range(3) for i in random.permutation(20)[:8]),
+        rooms=tuple(name for name in "ABC" for _ in range(8)),
+    )
+    waypoints_m = np.concatenate(
+        [
+            random.uniform((8 * r + 1.5, 1, 0.8), (8 * r + 6.5, 5, 1.5), (12, 3))
+            for r in (1, 2, 1, 0)
+        ]
+    )
+    moving_m = walk(waypoints_m, "curves", 0.8, 180)
+    return record(site, _after_standing(moving_m, 60), seed, **faults)
+
+
+def _after_standing(moving_m: Floats, standing_s: float) -> Floats:
+    return np.concatenate([np.tile(moving_m[0], (round(standing_s / STEP_S), 1)), moving_m])
 
 
 def walk(waypoints_m: Floats, gait: str, speed_mps: float, duration_s: float) -> Floats:

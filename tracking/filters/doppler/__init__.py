@@ -147,8 +147,12 @@ class DopplerFilter(Filter):
                     track.place_m = np.array(estimate[:3])
                     track.sigma_m = math.sqrt(estimate[VARIANCE] * 0.65 + LEAST_SIGMA_M**2)
                     velocity_mps = (estimate[VX], estimate[VY])
+                    if self._rooms.all[track.room].is_line:
+                        track.sigma_m = self._rooms.widest_m
             if math.isfinite(track.sigma_m):
-                sigma_m = track.sigma_m + ROAMING_MPS * (clock_s - track.trusted_s)
+                # Chirps that keep arriving and do not fit suggest more than a stroll.
+                unseen_s = clock_s - track.trusted_s
+                sigma_m = track.sigma_m + ROAMING_MPS * unseen_s * (1 + unseen_s)
                 if estimate and track.waiting:
                     sigma_m += math.dist(estimate[:3], track.place_m) / 2
                 radius_m = min(RADIUS95_PER_SIGMA * sigma_m, self._rooms.widest_m)

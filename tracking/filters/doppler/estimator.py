@@ -155,6 +155,10 @@ def _reduce(pool: Floats, made: int, forks: Floats, now_s: float) -> int:
             _copy(h, forks[kept])
             kept += 1
         h[NOTES, LOG_WEIGHT] = -math.inf
+    for k in range(kept):  # rounding upsets the symmetry, and only one triangle is saved
+        for i in range(forks.shape[2]):
+            for j in range(i):
+                forks[k, i, j] = forks[k, j, i]
     return kept
 
 
@@ -229,5 +233,10 @@ def _estimate(bank: Floats, counts: Counts, slots: Floats, now_s: float, out: Fl
     out[VARIANCE] *= max(best[NOTES, MISFIT], 1.0)
     for axis in range(3):
         out[axis] += best[MEAN, SHIFT + axis] + best[MEAN, ANCHOR + axis]
+    lately = 0
     for index in range(len(slots)):
-        out[BEACONS_HEARD] += now_s - best[NOTES, PHASES + 2 * index] < 2.2 * slots[index, PERIOD]
+        periods = (now_s - best[NOTES, PHASES + 2 * index]) / slots[index, PERIOD]
+        out[BEACONS_HEARD] += periods < 2.2
+        lately += periods < 10
+    if out[BEACONS_HEARD] < 0.7 * lately:  # so many dropping out at once suggests a false track
+        out[BEACONS_HEARD] = 0

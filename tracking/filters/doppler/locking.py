@@ -28,15 +28,23 @@ from tracking.filters.doppler.state import (
     blank,
 )
 from tracking.filters.doppler.track import Track
-from tracking.filters.doppler.trains import BEND, HEAD, LINKS, STRETCH, find_trains
+from tracking.filters.doppler.trains import (
+    BEND,
+    HEAD,
+    LINKS,
+    MEAN_STRETCH,
+    STRETCH,
+    TRAIN_SIZE,
+    find_trains,
+)
 
 LEAST_BEACONS = 5  # with fewer, a wrong position fits as well as the right one
 ROAMING_MPS = 0.6  # how fast the standard deviation grows while a tag is not followed
 MOVED_M, REPLAY_S = 0.25, 3.0
 SETTLE_S = 30.0
-STEADY_MPS = 0.08
+STEADY_MPS, STEADY_ON_AVERAGE_MPS = 0.25, 0.04
 SOUND_SIGMA = 0.005  # about 3 °C
-WORST_MISFIT = 3.5
+WORST_MISFIT, STRIKE_MEMORY = 3.5, 0.9
 ASTRAY_M = 0.55  # less than the shortest echo's detour
 
 
@@ -55,13 +63,15 @@ class Locker:
         return estimates
 
     def review(self, track: Track) -> None:
-        trains = np.full((len(self.rooms.periods_s), 3), np.nan)
+        trains = np.full((len(self.rooms.periods_s), TRAIN_SIZE), np.nan)
         find_trains(
             track.history_s, self.rooms.periods_s, self.sound_mps, trains, np.empty((2, LINKS))
         )
         heard = np.isfinite(trains[:, HEAD])
         is_trusted = track.clock_s - track.trusted_s < 2 * self.rooms.periods_s[-1]
         if len(track.counts):
+            if not track.waiting:
+                starts.keep_below(track.bank, self.rooms.all[track.room].ceiling_m)
             kept = starts.survivors(track.bank)
             track.bank, track.counts = track.bank[kept], track.counts[kept]
             self._check(track, trains[self.rooms.period_of[track.beacons]])
@@ -70,6 +80,8 @@ class Locker:
         rooms = self.rooms.matching(heard)
         if len(track.counts) and (track.room in rooms or is_trusted):
             return
+        if len(track.counts):  # it has left its room
+            track.sigma_m = self.rooms.widest_m
         if len(rooms) == 1 or math.isfinite(track.sigma_m):
             room = min(rooms, key=lambda index: self.rooms.all[index].distance_m(track.place_m))
             self._lock(track, room, trains)
@@ -81,12 +93,15 @@ class Locker:
         is_missed = np.minimum(now_s - taken_s, now_s - track.locked_s) > 3.2 * slots[:, PERIOD]
         is_missed &= is_locked
         is_astray = is_missed & is_heard
+        # Any three beacons fit some position, so taking up the rest anew could hide a wrong one.
+        track.strikes = STRIKE_MEMORY * track.strikes + is_astray.sum()
         if (
-            is_astray.sum() >= 3
+            track.strikes > np.clip(is_locked.sum() - 4, 1, 2)
             or (is_locked & ~is_missed).sum() < min(3, is_heard.sum())
             or best[NOTES, MISFIT] > WORST_MISFIT
         ):
             track.unlock()
+            track.sigma_m = self.rooms.widest_m  # it may have been carried anywhere
             return
         # A train well ahead of the chirps being taken shows that those are its echo.
         periods_s = slots[:, PERIOD] + trains[:, STRETCH]
@@ -124,10 +139,12 @@ class Locker:
         rooms, now_s = self.rooms, track.clock_s
         found = np.isfinite(trains[:, HEAD])
         speeds_mps = trains[:, STRETCH] / rooms.periods_s * self.sound_mps
-        is_still = bool(np.median(np.abs(speeds_mps[found])) < STEADY_MPS)
+        means_mps = trains[:, MEAN_STRETCH] / rooms.periods_s * self.sound_mps
+        latest_mps, mean_mps = np.median(np.abs([speeds_mps[found], means_mps[found]]), axis=1)
+        is_still = bool(latest_mps < STEADY_MPS and mean_mps < STEADY_ON_AVERAGE_MPS)
         unseen_s = now_s - track.trusted_s
         if is_still:  # the trains show that it stood throughout them
-            unseen_s = max(unseen_s - (LINKS + 2) * rooms.periods_s[-1], 0.0)
+            unseen_s = max(unseen_s - LINKS * rooms.periods_s[-1], 0.0)
         sigma_m = max(track.sigma_m, 0.2) + ROAMING_MPS * unseen_s
         box = rooms.all[room]
         whole_m = float(np.hypot(*(box.high_m - box.low_m))) / 4
@@ -138,6 +155,7 @@ class Locker:
             sigma_m = max(whole_m, 1.0)
         track.room, track.sigma_m, track.waiting = room, sigma_m, is_still
         track.trusted_s = track.locked_s = track.moved_s = now_s
+        track.strikes = 0.0
         track.beacons = rooms.followed(room, track.place_m)
         periods = rooms.period_of[track.beacons]
         epochs_s = np.full(len(periods), np.nan)
@@ -173,7 +191,7 @@ class Locker:
         bank[..., phase : phase + 2, :] = bank[..., phase : phase + 2] = 0.0
         bank[..., MEAN, phase] = -gained_m * (1 + bank[..., MEAN, SCALE])
         bank[..., MEAN, phase + 1] = rate_mps
-        bank[..., phase, phase] = np.where(bank[..., NOTES, MODE] == STILL, 0.1, 0.25) ** 2
+        bank[..., phase, phase] = np.where(bank[..., NOTES, MODE] == STILL, 0.15, 0.25) ** 2
         bank[..., phase + 1, phase + 1] = variance + (self.drift_mps / 100) ** 2
         bank[..., NOTES, phase] = train[HEAD]
 

@@ -18,9 +18,9 @@ from tracking.filters.doppler.state import (
 # Changes per second, from the row's mode to the column's.
 SWITCH_RATES = ((0.0, 0.0, 0.02), (0.1, 0.0, 0.15), (0.0, 2.0, 0.0))
 JERK_M2_S5 = 0.3
-SMOOTH_M2_S3, SHARP_M2_S3 = 0.002, 2.0
+SMOOTH_M2_S3, SHARP_M2_S3 = 0.002, 6.0
 SHARP_JERK_M2_S5 = 3.0
-VERTICAL_SHARE = 0.15
+VERTICAL_SHARE, SHARP_VERTICAL_SHARE = 0.12, 0.03
 ACCELERATION_MEMORY_S = 2.0
 PHASE_WANDER_M2_S, PERIOD_WANDER_M2_S3 = 1e-8, 1e-12
 LONGEST_STEP_S = 5.0
@@ -64,7 +64,7 @@ def disturb(h: Floats, mode: int, dt_s: float) -> None:
         return
     dt_s = min(dt_s, LONGEST_STEP_S)
     for axis in range(3):
-        share = VERTICAL_SHARE if axis == 2 else 1.0
+        share = 1.0 if axis < 2 else VERTICAL_SHARE if mode == SMOOTH else SHARP_VERTICAL_SHARE
         q = share * dt_s * (SHARP_M2_S3 if mode == SHARP else SMOOTH_M2_S3)
         jerk = share * dt_s * (JERK_M2_S5 if mode == SMOOTH else SHARP_JERK_M2_S5)
         x, v, a = SHIFT + axis, VELOCITY + axis, ACCELERATION + axis

@@ -13,6 +13,7 @@ MARGIN_M = 1.0  # how far outside its beacons a room is searched
 EARSHOT_M = 10.0
 PERIODS_S = (0.05, 10.0)
 UNKNOWN_HEIGHT_M = 2.5
+LEVEL_M, LINE_M = 0.5, 0.25
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Room:
     has_period: NDArray[np.bool_]  # for each of the site's periods
     low_m: Floats  # x and y
     high_m: Floats
+    is_line: bool  # seen from above; then one side of it sounds like the other
+    ceiling_m: float  # if all its beacons hang at one height above the tags; else infinite
 
     def distance_m(self, place_m: Floats) -> float:
         return float(np.hypot(*(np.clip(place_m[:2], self.low_m, self.high_m) - place_m[:2])))
@@ -43,7 +46,7 @@ class Rooms:
         self.widest_m = float(np.hypot(*spans_m)) + EARSHOT_M
 
     def matching(self, heard: NDArray[np.bool_]) -> list[int]:
-        """The rooms that best explain the periods heard. A silent beacon counts less than a stranger."""
+        """The rooms that best explain the periods heard. Silence counts less than a stranger."""
         scores = np.array(
             [3 * (heard & room.has_period).sum() - room.has_period.sum() for room in self.all]
         )
@@ -57,10 +60,13 @@ class Rooms:
         return np.sort(beacons[np.sort(firsts)[:MAX_SLOTS]])
 
     def _room(self, inside: NDArray[np.bool_]) -> Room:
-        places_m = self.beacons_m[inside, :2]
+        places_m, heights_m = self.beacons_m[inside, :2], self.beacons_m[inside, 2]
+        is_ceiling = np.ptp(heights_m) < LEVEL_M and heights_m.min() > self.height_m + LEVEL_M
         return Room(
             np.flatnonzero(inside),
             np.isin(np.arange(len(self.periods_s)), self.period_of[inside]),
             places_m.min(axis=0) - MARGIN_M,
             places_m.max(axis=0) + MARGIN_M,
+            bool(np.linalg.eigvalsh(np.cov(places_m.T, bias=True))[0] < LINE_M**2),
+            float(heights_m.mean()) if is_ceiling else np.inf,
         )

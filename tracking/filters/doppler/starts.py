@@ -6,10 +6,19 @@ import numpy as np
 
 from tracking.contract import Floats
 from tracking.filters.doppler.rooms import Room
-from tracking.filters.doppler.state import ANCHOR, FORKS, LOG_WEIGHT, MEAN, NOTES, SHIFT
+from tracking.filters.doppler.state import (
+    ACCELERATION,
+    ANCHOR,
+    FORKS,
+    LOG_WEIGHT,
+    MEAN,
+    NOTES,
+    SHIFT,
+    VELOCITY,
+)
 
 SPACING_M, MOST_PER_SIDE = 0.8, 6
-HEIGHT_SIGMA_M = 0.5
+HEIGHT_SIGMA_M, HEADROOM_M = 0.5, 1.0
 TRIM_LOG = 25.0
 
 _SHIFT, _ANCHOR = slice(SHIFT, SHIFT + 3), slice(ANCHOR, ANCHOR + 3)
@@ -25,7 +34,8 @@ def spread(h: Floats, centre_m: Floats, sigma_m: float, room: Room) -> Floats:
     cell_m = (high_m - low_m) / sides
     axes = [low_m[i] + cell_m[i] * (np.arange(sides[i]) + 0.5) for i in (0, 1)]
     levels_m = [-0.4, 0.4] if sides.prod() <= 16 else [0.0]
-    anchors_m = np.array(list(itertools.product(*axes, centre_m[2] + np.array(levels_m))))
+    heights_m = min(centre_m[2], room.ceiling_m - HEADROOM_M) + np.array(levels_m)
+    anchors_m = np.array(list(itertools.product(*axes, heights_m)))
     bank = np.zeros((len(anchors_m), FORKS, *h.shape))
     bank[:, 0] = h
     bank[:, 0, MEAN, _ANCHOR] = anchors_m
@@ -51,6 +61,25 @@ def survivors(bank: Floats) -> list[int]:
             )
     bank[:, :, NOTES, LOG_WEIGHT] -= log_weights.max()
     return kept
+
+
+def keep_below(bank: Floats, ceiling_m: float) -> None:
+    """Level beacons sound the same from above and below: reflect what has strayed above them."""
+    heights = [SHIFT + 2, VELOCITY + 2, ACCELERATION + 2, ANCHOR + 2]
+    above = bank[..., MEAN, SHIFT + 2] + bank[..., MEAN, ANCHOR + 2] > ceiling_m
+    for start, fork in np.argwhere(above):
+        h = bank[start, fork]
+        h[heights] *= -1
+        h[:NOTES, heights] *= -1
+        h[MEAN, ANCHOR + 2] += 2 * ceiling_m
+    # An anchor can be reflected alone, for only its distances to the beacons matter.
+    for start, fork in np.argwhere(bank[..., MEAN, ANCHOR + 2] > ceiling_m):
+        h = bank[start, fork]
+        for view in (h[:MEAN], h[:NOTES].T):
+            view[SHIFT + 2] += 2 * view[ANCHOR + 2]
+            view[ANCHOR + 2] *= -1
+        h[MEAN, SHIFT + 2] -= 2 * ceiling_m
+        h[MEAN, ANCHOR + 2] += 2 * ceiling_m
 
 
 def place_m(h: Floats) -> Floats:

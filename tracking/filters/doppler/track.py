@@ -11,7 +11,7 @@ from tracking.contract import Floats
 from tracking.filters.doppler.state import FORKS, LOG_WEIGHT, NEVER_S, NOTES, blank
 
 VERSION = 1
-_HEAD = struct.Struct("<9d?i3d4H")
+_HEAD = struct.Struct("<10d?i3d4H")
 
 
 @dataclass(slots=True)
@@ -25,6 +25,7 @@ class Track:
     locked_s: float = NEVER_S
     sigma_m: float = np.inf
     jitter_m: float = 0.0
+    strikes: float = 0.0  # how many beacons have lately been found where they were not expected
     waiting: bool = True  # it has not moved since the lock, so its position is unobservable
     room: int = -1
     place_m: Floats = field(default_factory=lambda: np.zeros(3))
@@ -51,7 +52,7 @@ def pack(track: Track) -> bytes:
     t = track
     head = _HEAD.pack(
         *(t.time_s, t.clock_s, t.odd_clock_s, t.review_s, t.trusted_s, t.moved_s, t.locked_s),
-        *(t.sigma_m, t.jitter_m, t.waiting, t.room, *t.place_m),
+        *(t.sigma_m, t.jitter_m, t.strikes, t.waiting, t.room, *t.place_m),
         *(len(t.history_s), len(t.learnt), len(t.slots), len(t.counts)),
     )
     learnt = [(beacon, *figures) for beacon, figures in sorted(t.learnt.items())]

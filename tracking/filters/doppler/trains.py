@@ -11,8 +11,8 @@ ACCELERATION_MPS2, SPEED_MPS = 1.8, 2.5
 ECHO_S = (0.001, 0.06)
 
 # A train: when a chirp last arrived (NaN if there is no train), how much longer than nominal the
-# period then was, and the mean size of the change from one period to the next.
-HEAD, STRETCH, BEND = 0, 1, 2
+# period then was, the mean size of the change from one period to the next, and the mean stretch.
+HEAD, STRETCH, BEND, MEAN_STRETCH, TRAIN_SIZE = 0, 1, 2, 3, 4
 
 
 @kernel
@@ -45,6 +45,8 @@ def find_trains(
                     train[HEAD], train[STRETCH], train[BEND] = clocks_s[head], stretch_s, bend_s
                     for k in range(LINKS):
                         links[1, k] = links[0, k]
+                        if k and not math.isnan(links[0, k]):
+                            train[MEAN_STRETCH] = (links[0, 0] - links[0, k]) / k - period_s
         if least_cost < math.inf:
             train[HEAD] -= _echo_delay_s(clocks_s, links[1])
 
