@@ -28,7 +28,7 @@ class FingerprintFilter(Filter):
 
     class Settings(PluginSettings):
         particles: int = Field(
-            default=1000,
+            default=1500,
             ge=100,
             le=20_000,
             title="Particles",

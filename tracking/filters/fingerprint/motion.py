@@ -6,11 +6,11 @@ from tracking.contract import Records
 from tracking.filters.base import Track
 from tracking.filters.compiling import step
 from tracking.filters.fingerprint.floor import Floor, is_blocked
-from tracking.filters.fingerprint.observation import age_biases
+from tracking.filters.fingerprint.observation import age_biases, doubt_biases
 from tracking.filters.fingerprint.state import Particle, jitter, uniform
 
-SLOWEST_MPS = 0.15
-START_PER_S, STOP_PER_S = 0.04, 0.02
+SLOWEST_MPS = 0.1
+START_PER_S, STOP_PER_S = 0.04, 0.01
 HABIT_S = 20.0  # the longer a tag has stood, the less likely it is to start
 SPEED_DRIFT = 0.12  # as a part of the speed, in one second
 SPEED_CHANGE_PER_S = 0.02
@@ -18,7 +18,6 @@ HEADING_DRIFT_RAD = 0.2
 TURN_PER_S = 0.08
 COMPASS_RAD, WHEEL_SHARE = 0.25, 0.2
 ATTEMPTS = 3
-RETRY_ODDS = 0.6
 DEAD = 1e-9  # not 0, so that a cloud that dies altogether stays put until it is reviewed
 LONGEST_STRIDE_S, MOST_STRIDES = 1.0, 6
 
@@ -36,8 +35,9 @@ def move(track: Track, cloud: Records, floor: Floor, now_s: float, top_mps: floa
             speed_mps = _next_speed_mps(track, particle, time_s, dt, top_mps)
             if speed_mps:
                 _advance(track, particle, floor, speed_mps, time_s, dt)
-            else:
+            elif particle["vx_mps"] or particle["vy_mps"]:
                 particle["vx_mps"] = particle["vy_mps"] = 0.0
+                doubt_biases(particle)
             travelled_m += speed_mps * dt
         age_biases(particle, travelled_m, now_s - track["moved_s"], uniform(track))
     track["moved_s"] = now_s
@@ -95,6 +95,5 @@ def _advance(
             particle["y_m"] += vy * dt
             particle["vx_mps"], particle["vy_mps"] = vx, vy
             return
-        particle["weight"] *= RETRY_ODDS
     particle["vx_mps"] = particle["vy_mps"] = 0.0
     particle["weight"] *= DEAD

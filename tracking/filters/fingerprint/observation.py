@@ -25,7 +25,9 @@ from tracking.filters.fingerprint.state import (
     uniform,
 )
 
-BIAS_LENGTH_M, BIAS_LIFE_S = 2.5, 600.0
+BIAS_LENGTH_M, BIAS_LIFE_S = 3.5, 600.0
+MOVING_SHARE = 0.5  # of the map's error; the rest changes so fast on the move that it is fading
+STOP_SHARE = 0.4
 UNKNOWN_POWER_DB = 12.0
 GAIN_DRIFT_DB2 = 0.002  # for each reading
 FIRST_NOISE_DB2, LEAST_NOISE_DB2, NOISE_RATE = 25.0, 4.0, 0.05
@@ -125,7 +127,15 @@ def weigh(track: Track, cloud: Records, floor: Floor, radio: Radio, link: int) -
 @step(fastmath=True)
 def age_biases(particle: Particle, travelled_m: float, elapsed_s: float, dither: float) -> None:
     kept = math.exp(-travelled_m / BIAS_LENGTH_M - elapsed_s / BIAS_LIFE_S)
+    fresh = (1 - kept * kept) * (MOVING_SHARE if travelled_m else 1.0)
     for link in range(LINKS):
-        variance = 1 - kept * kept * (1 - (particle["doubt"][link] / DOUBT_STEPS) ** 2)
-        bias = kept * particle["bias"][link] / BIAS_STEPS
-        set_bias(particle, link, bias, max(variance, 0.0), dither)
+        variance = fresh + (kept * particle["doubt"][link] / DOUBT_STEPS) ** 2
+        set_bias(particle, link, kept * particle["bias"][link] / BIAS_STEPS, variance, dither)
+
+
+@step
+def doubt_biases(particle: Particle) -> None:
+    """When a tag stops, the fade that it stops in becomes part of the map's error."""
+    for link in range(LINKS):
+        variance = STOP_SHARE + (particle["doubt"][link] / DOUBT_STEPS) ** 2
+        set_bias(particle, link, particle["bias"][link] / BIAS_STEPS, variance, 0.5)

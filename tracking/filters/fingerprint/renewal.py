@@ -99,7 +99,7 @@ def review(
 
 @step
 def _candidate(floor: Floor, index: int, count: int, offset: float) -> int:
-    """One cell from each of `count` equal runs, by the golden ratio so that they form no stripes."""
+    """One cell from each of `count` equal runs; the golden ratio keeps them from lining up."""
     along = (offset + index * 0.6180339887) % 1
     cells = len(floor.open_cells)
     return floor.open_cells[min(int((index + along) * cells / count), cells - 1)]

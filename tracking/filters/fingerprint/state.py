@@ -66,6 +66,8 @@ def unpack(state: bytes) -> tuple[Records, Records]:
 def check(state: bytes, beacons: int, most_particles: int) -> None:
     if state[0] != VERSION:
         raise ValueError(f"State version {state[0]} is not {VERSION}.")
+    if len(state) <= TRACK.itemsize or (len(state) - 1 - TRACK.itemsize) % PARTICLE.itemsize:
+        raise ValueError("The state is cut short.")
     track, cloud = unpack(state)
     if not (
         track["count"][0] == len(cloud) <= most_particles
