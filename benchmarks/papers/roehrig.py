@@ -69,7 +69,7 @@ def plain_ekf(
 
 
 def transition(dt_s: float) -> Floats:
-    return for_both_axes([[1, dt_s, dt_s**2 / 2], [0, 1, dt_s], [0, 0, 1]])
+    return for_both_axes(np.array([[1, dt_s, dt_s**2 / 2], [0, 1, dt_s], [0, 0, 1]]))
 
 
 def for_both_axes(matrix: ArrayLike) -> Floats:

@@ -86,6 +86,15 @@ def test_beacons_in_a_line_give_a_radius_that_covers_both_sides(name):
 
 
 @both
+@pytest.mark.parametrize("left", [1, 2])
+def test_the_radius_stays_honest_when_beacons_fail(name, left):
+    path = scenes.shuttle(0, 100) - (0, 8, 15, 0)
+    readings = ranges(ROOM, path, noise_m=0.08)
+    readings = readings[(readings["time_s"] < NOW + 10) | (readings["beacon"] < left)]
+    assert inside(make(name, ROOM).update(readings), path) > 0.9
+
+
+@both
 def test_too_few_beacons_give_no_fix(name):
     readings = ranges(ROOM, standing((6, 4, 1), 0, 5), nearest=2)
     assert len(make(name, ROOM).update(readings)) == 0

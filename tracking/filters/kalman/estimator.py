@@ -24,6 +24,7 @@ TRACK = np.dtype(
 JUMP = 18.0  # a squared innovation, in variances, that is not believed at once
 STRIKES_TO_RESTART = 2.5
 LONGEST_COAST_S = 10.0
+STALE_S, STRAYING_MPS = 2.0, 1.0  # a round that leans on older ranges than this widens the radius
 UNKNOWN_SPEED_M2PS2, MOST_SPEED_M2PS2 = 1.0, 0.2
 
 
@@ -114,6 +115,10 @@ def _follow(
     pxx, pxy, pyy, vv = bank.blend(track, x)
     if doubt_m:
         doubt_m = max(doubt_m, multilateration.mirror_doubt_m(seen, count, x[0], x[1]))
+    oldest_s = 0.0
+    for i in range(count):
+        oldest_s = max(oldest_s, seen[i]["age_s"])
+    doubt_m += (STRAYING_MPS + math.hypot(vx, vy)) * max(oldest_s - STALE_S, 0.0)
     return doubt_m + multilateration.radius95_m(pxx + bias * xx, pxy + bias * xy, pyy + bias * yy)
 
 

@@ -17,7 +17,7 @@ VAGUE_M2 = 1.0
 RECKONING_ERROR = 0.1  # of the distance covered since the last range
 
 
-@kernel(fastmath={"contract"})
+@kernel
 def track_vehicles(
     readings: Records,
     rows: Rows,
