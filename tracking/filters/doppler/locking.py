@@ -11,6 +11,7 @@ from tracking.filters.doppler.estimator import ESTIMATE_SIZE, POOL, follow
 from tracking.filters.doppler.rooms import Rooms
 from tracking.filters.doppler.state import (
     ANCHOR,
+    DOUBT,
     EPOCH,
     FORKS,
     MEAN,
@@ -45,6 +46,7 @@ SETTLE_S = 30.0
 STEADY_MPS, STEADY_ON_AVERAGE_MPS = 0.25, 0.04
 SOUND_SIGMA = 0.005  # about 3 °C
 WORST_MISFIT, STRIKE_MEMORY = 3.5, 0.9
+MOST_DOUBT = 3
 ASTRAY_M = 0.55  # less than the shortest echo's detour
 
 
@@ -94,9 +96,9 @@ class Locker:
         is_missed &= is_locked
         is_astray = is_missed & is_heard
         # Any three beacons fit some position, so taking up the rest anew could hide a wrong one.
-        track.strikes = STRIKE_MEMORY * track.strikes + is_astray.sum()
+        track.strikes *= STRIKE_MEMORY
         if (
-            track.strikes > np.clip(is_locked.sum() - 4, 1, 2)
+            track.strikes + is_astray.sum() > np.clip(is_locked.sum() - 4, 1, 2)
             or (is_locked & ~is_missed).sum() < min(3, is_heard.sum())
             or best[NOTES, MISFIT] > WORST_MISFIT
         ):
@@ -107,10 +109,14 @@ class Locker:
         periods_s = slots[:, PERIOD] + trains[:, STRETCH]
         behind_s = (taken_s - trains[:, HEAD] + periods_s / 2) % periods_s - periods_s / 2
         is_echo = (behind_s * self.sound_mps > ASTRAY_M) & (abs(taken_s - trains[:, HEAD]) < 0.1)
-        for index in np.flatnonzero(is_heard & (~is_locked | is_astray | is_echo)).tolist():
+        # A phase is dearly learnt, so one odd train does not undo it.
+        slots[:, DOUBT] = np.maximum(slots[:, DOUBT] + np.where(is_astray | is_echo, 1, -0.5), 0)
+        is_wrong = slots[:, DOUBT] >= np.where(is_echo, MOST_DOUBT + 2, MOST_DOUBT)
+        track.strikes += (is_wrong & is_astray).sum()
+        for index in np.flatnonzero(~is_locked & is_heard | is_wrong & (is_astray | is_echo)):
             if is_astray[index] and best[NOTES, MODE] == STILL:
                 track.learnt.pop(int(track.beacons[index]), None)
-            self._take_up(track, index, trains[index])
+            self._take_up(track, int(index), trains[index])
 
         if best[NOTES, MODE] != STILL:
             track.moved_s = now_s
@@ -160,7 +166,12 @@ class Locker:
         periods = rooms.period_of[track.beacons]
         epochs_s = np.full(len(periods), np.nan)
         track.slots = np.column_stack(
-            [rooms.beacons_m[track.beacons], rooms.periods_s[periods], epochs_s]
+            [
+                rooms.beacons_m[track.beacons],
+                rooms.periods_s[periods],
+                epochs_s,
+                np.zeros(len(periods)),
+            ]
         )
         h = blank(len(periods))
         h[SCALE, SCALE], h[NOTES, MISFIT], h[NOTES, PHASES::2] = SOUND_SIGMA**2, 1.0, NEVER_S
@@ -183,6 +194,7 @@ class Locker:
         """Start a beacon's phase afresh in every hypothesis, loosely: the next chirp pins it."""
         bank, slot, phase = track.bank, track.slots[index], PHASES + 2 * index
         slot[EPOCH] = train[HEAD] + train[STRETCH] * (track.clock_s - train[HEAD]) / slot[PERIOD]
+        slot[DOUBT] = 0.0
         anchors_m = bank[..., MEAN, ANCHOR : ANCHOR + 3] - slot[:3]
         places_m = anchors_m + bank[..., MEAN, SHIFT : SHIFT + 3]
         gained_m = np.linalg.norm(places_m, axis=-1) - np.linalg.norm(anchors_m, axis=-1)

@@ -17,10 +17,10 @@ from tracking.filters.doppler.state import (
 
 # Changes per second, from the row's mode to the column's.
 SWITCH_RATES = ((0.0, 0.0, 0.02), (0.1, 0.0, 0.15), (0.0, 2.0, 0.0))
-JERK_M2_S5 = 0.3
+JERK_M2_S5, JERK_GROWTH_PER_S = 0.12, 0.8  # a tag that accelerates hard also changes that fast
 SMOOTH_M2_S3, SHARP_M2_S3 = 0.002, 6.0
 SHARP_JERK_M2_S5 = 3.0
-VERTICAL_SHARE, SHARP_VERTICAL_SHARE = 0.12, 0.03
+VERTICAL_SHARE, SHARP_VERTICAL_SHARE = 0.12, 0.02
 ACCELERATION_MEMORY_S = 2.0
 PHASE_WANDER_M2_S, PERIOD_WANDER_M2_S3 = 1e-8, 1e-12
 LONGEST_STEP_S = 5.0
@@ -63,10 +63,12 @@ def disturb(h: Floats, mode: int, dt_s: float) -> None:
     if mode == STILL:
         return
     dt_s = min(dt_s, LONGEST_STEP_S)
+    level = h[MEAN, ACCELERATION] ** 2 + h[MEAN, ACCELERATION + 1] ** 2
     for axis in range(3):
         share = 1.0 if axis < 2 else VERTICAL_SHARE if mode == SMOOTH else SHARP_VERTICAL_SHARE
         q = share * dt_s * (SHARP_M2_S3 if mode == SHARP else SMOOTH_M2_S3)
         jerk = share * dt_s * (JERK_M2_S5 if mode == SMOOTH else SHARP_JERK_M2_S5)
+        jerk += dt_s * JERK_GROWTH_PER_S * (h[MEAN, ACCELERATION + 2] ** 2 if axis == 2 else level)
         x, v, a = SHIFT + axis, VELOCITY + axis, ACCELERATION + axis
         h[x, x] += q * dt_s**2 / 3
         h[x, v] += q * dt_s / 2

@@ -18,8 +18,9 @@ LOG_WEIGHT, MODE, MISFIT = 0, 1, 2
 STILL, SMOOTH, SHARP = 0, 1, 2
 NEVER_S = -1e12
 
-# A slot is a row for each beacon followed: x, y, z, period, and a time that phases count from.
-PERIOD, EPOCH = 3, 4  # EPOCH is NaN until the beacon's train is found
+# A slot is a row for each beacon followed: x, y, z, period, a time that phases count from (NaN
+# until its train is found), and how long its train has disagreed with its phase.
+PERIOD, EPOCH, DOUBT, SLOT_SIZE = 3, 4, 5, 6
 
 FORKS = 6  # the most hypotheses that descend from one start
 

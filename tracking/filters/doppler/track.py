@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tracking.contract import Floats
-from tracking.filters.doppler.state import FORKS, LOG_WEIGHT, NEVER_S, NOTES, blank
+from tracking.filters.doppler.state import FORKS, LOG_WEIGHT, NEVER_S, NOTES, SLOT_SIZE, blank
 
 VERSION = 1
 _HEAD = struct.Struct("<10d?i3d4H")
@@ -25,14 +25,14 @@ class Track:
     locked_s: float = NEVER_S
     sigma_m: float = np.inf
     jitter_m: float = 0.0
-    strikes: float = 0.0  # how many beacons have lately been found where they were not expected
+    strikes: float = 0.0  # how many beacons have lately had to be taken up anew
     waiting: bool = True  # it has not moved since the lock, so its position is unobservable
     room: int = -1
     place_m: Floats = field(default_factory=lambda: np.zeros(3))
     history_s: Floats = field(default_factory=lambda: np.empty(0))
     learnt: dict[int, tuple[float, float]] = field(default_factory=dict)  # m/s and its variance
     beacons: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
-    slots: Floats = field(default_factory=lambda: np.empty((0, 5)))
+    slots: Floats = field(default_factory=lambda: np.empty((0, SLOT_SIZE)))
     bank: Floats = field(default_factory=lambda: blank(0, 0, FORKS))
     counts: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
 
@@ -70,9 +70,9 @@ def unpack(state: bytes, beacons: int, rooms: int) -> Track:
         *head, x_m, y_m, z_m, chirps, learnt, slots, starts = _HEAD.unpack_from(data)
         t = Track(*head)
         t.place_m = np.array([x_m, y_m, z_m])
-        ends = np.cumsum([chirps, 3 * learnt, slots, 5 * slots, starts])
+        ends = np.cumsum([chirps, 3 * learnt, slots, SLOT_SIZE * slots, starts])
         parts = np.split(np.frombuffer(data, np.float64, offset=_HEAD.size).copy(), ends)
-        t.history_s, t.slots = parts[0], parts[3].reshape(slots, 5)
+        t.history_s, t.slots = parts[0], parts[3].reshape(slots, SLOT_SIZE)
         t.learnt = {int(b): (rate, var) for b, rate, var in parts[1].reshape(-1, 3).tolist()}
         t.beacons, t.counts = parts[2].astype(np.int64), parts[4].astype(np.int64)
         t.bank = blank(slots, starts, FORKS)
