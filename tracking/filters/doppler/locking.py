@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tracking.contract import Floats
 from tracking.filters.doppler import starts
@@ -127,7 +128,7 @@ class Locker:
         elif len(track.counts) > 1 and now_s - track.moved_s > SETTLE_S:
             track.unlock()  # only motion could thin out the starts, so wait with a single one
 
-    def _learn(self, track: Track, trains: Floats, is_followed: Floats) -> None:
+    def _learn(self, track: Track, trains: Floats, is_followed: NDArray[np.bool_]) -> None:
         best = track.best
         for index in np.flatnonzero(is_followed).tolist():
             rate = PHASES + 2 * index + 1
