@@ -29,7 +29,7 @@ from tracking.filters.ultrasound.calibration import RangeModel, fit
 from tracking.filters.ultrasound.observation import TOO_LONG, TOO_SHORT
 from tracking.simulator.ultrasound import UltrasoundSensor
 
-PARTICLES, STEPS, STEP_S = 5000, 200, 0.1
+PARTICLES, STEPS, STEP_S = 5000, 400, 0.1
 BEACONS_M = np.array([(x_m, y_m, 4.0) for x_m in (-1.5, 0, 1.5) for y_m in (-1.5, 0, 1.5)])
 
 

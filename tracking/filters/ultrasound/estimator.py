@@ -92,7 +92,8 @@ def _advance(
             count = most
             continue
         track["doubts"] = track["doubts"] + 1 if doubted and not searching else 0
-        outvoted = misfits >= max(2, tally(track, FITS, heard))
+        voters = new if new > 2 else heard
+        outvoted = tally(track, MISFITS, voters) > max(1, 2 * tally(track, FITS, voters))
         if searching or not (outvoted or track["doubts"] >= MOST_DOUBTS):
             break
         searching = True
@@ -102,13 +103,11 @@ def _advance(
         track["height_m"] = scratch.mean[Z]
     # Three ranges fit some height even if one is an echo.
     radius_m = math.hypot(radius_m, scratch.mean[Z] - track["height_m"])
-    if doubted:
+    if doubted:  # under a ceiling, a range changes by much less than the place does
         for slot in range(new):
-            radius_m = max(radius_m, abs(residual(track, setup, scratch, slot)[0]))
+            radius_m = max(radius_m, 2 * abs(residual(track, setup, scratch, slot)[0]))
     if placed or not searching:
         _keep(track, kept, setup, scratch, stream, count, searching)
-    else:
-        track["kept"] = 0
     if heard > 2 and (placed or misfits > 0):
         learn_noise(track, setup, scratch, new)
     return max(math.hypot(2 * spread_m, radius_m), LEAST_RADIUS_M)
@@ -117,6 +116,7 @@ def _advance(
 @step
 def _start(track: Track, setup: Setup, scratch: Scratch, new: int) -> None:
     """Scatter about the nearest beacon, far enough that its range may itself be wrong."""
+    track["kept"] = 0
     nearest_m = setup.beacons_m[int(track["beacon"][0])]
     track["origin_x_m"], track["origin_y_m"] = nearest_m[0], nearest_m[1]
     reach_m = max(track["range_m"][0], 0.7 * track["range_m"][min(1, new - 1)])
@@ -148,6 +148,8 @@ def _correct(
         resample(scratch, count, scratch.spare, count, next_key(track, stream))
         draw_noise(track, stream, scratch.noise, count)
         jitter(setup, scratch, count, blur_m, dt_s)
+        if len(setup.walls_m) and track["kept"]:
+            stop_at_walls(track, setup.walls_m, scratch.spare, scratch.cloud, count)
     return enough
 
 

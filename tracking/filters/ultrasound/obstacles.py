@@ -3,7 +3,7 @@
 from tracking.contract import Floats
 from tracking.filters.base import Track
 from tracking.filters.compiling import step
-from tracking.filters.ultrasound.state import VX, VY, Scratch, Singles, X, Y, Z, f32
+from tracking.filters.ultrasound.state import VX, VY, Singles, X, Y, Z, f32
 
 Box = tuple[float, float, float, float]  # least x, least y, most x, most y
 Face = tuple[float, float, float, float]  # x1, y1, x2, y2
@@ -63,11 +63,15 @@ def stop_at_walls(
 
 @step
 def mark_sight(
-    track: Track, obstacles_m: Floats, beacon_m: Floats, box: Box, scratch: Scratch, count: int
+    track: Track,
+    obstacles_m: Floats,
+    beacon_m: Floats,
+    box: Box,
+    places: tuple[Singles, Singles, Singles],
+    clear: Singles,
 ) -> None:
     x, y = f32(beacon_m[0] - track["origin_x_m"]), f32(beacon_m[1] - track["origin_y_m"])
-    z, clear = f32(beacon_m[2]), scratch.clear
-    xs, ys, zs = scratch.cloud[X], scratch.cloud[Y], scratch.cloud[Z]
+    z, (xs, ys, zs), count = f32(beacon_m[2]), places, len(clear)
     for i in range(count):
         clear[i] = 1
     for obstacle_m in obstacles_m:

@@ -7,10 +7,12 @@ import numpy as np
 
 from tracking.filters.base import Track
 from tracking.filters.compiling import step
-from tracking.filters.ultrasound.state import Scratch, Singles, f32
+from tracking.filters.ultrasound.state import VX, VY, Scratch, Singles, X, Y, Z, f32
 
 u32: Any = np.uint32
 u64: Any = np.uint64
+
+SHARE_BITS = 15  # children are counted in fixed point, which fits int32 up to 65,535 particles
 
 
 @step
@@ -78,16 +80,21 @@ def resample(scratch: Scratch, count: int, into: Singles, wanted: int, key: int)
     parents, weights = scratch.parents, scratch.weights
     for i in range(wanted):
         parents[i] = 0
-    reached, child, last = key / 2.0**32, u64(0), u64(wanted)
+    shares = scratch.shares
+    for i in range(count):
+        shares[i] = np.int32(weights[i] * f32(wanted << SHARE_BITS) + f32(0.5))
+    reached, child, last = u64(key) >> u64(32 - SHARE_BITS), u64(0), u64(wanted)
     for i in range(count):
         parents[child] = i
-        reached += np.float64(weights[i] * f32(wanted))
-        child = min(u64(np.int64(reached)), last)
+        reached += u64(shares[i])
+        child = min(reached >> u64(SHARE_BITS), last)
     cloud, parent = scratch.cloud, u32(0)
+    xs, ys, zs, vxs, vys = cloud[X], cloud[Y], cloud[Z], cloud[VX], cloud[VY]
+    to_x, to_y, to_z, to_vx, to_vy = into[X], into[Y], into[Z], into[VX], into[VY]
     for i in range(wanted):
         parent = max(parent, parents[i])
-        for row in range(5):
-            into[row, i] = cloud[row, parent]
+        to_x[i], to_y[i], to_z[i] = xs[parent], ys[parent], zs[parent]
+        to_vx[i], to_vy[i] = vxs[parent], vys[parent]
 
 
 @step

@@ -59,6 +59,8 @@ class Scratch(NamedTuple):
     noise: Singles  # three rows of normals and two of uniforms
     weights: Singles
     clear: Singles  # 1 where a particle sees the beacon, 0 where it does not
+    predicted: Singles  # for one beacon: the range's excess and variance
+    shares: NDArray[np.uint32]  # how many children each particle is due
     parents: NDArray[np.uint32]
     mean: Floats  # of each row of the cloud
     spread_m: Floats  # along each axis
@@ -66,6 +68,8 @@ class Scratch(NamedTuple):
 
 def new_scratch(particles: int) -> Scratch:
     cloud, spare, noise = np.empty((3, 5, particles), np.float32)
-    weights, clear = np.empty((2, particles), np.float32)
-    parents = np.empty(particles + 2, np.uint32)
-    return Scratch(cloud, spare, noise, weights, clear, parents, np.zeros(5), np.zeros(3))
+    rows = np.empty((4, particles), np.float32)
+    shares, parents = np.empty((2, particles + 1), np.uint32)
+    return Scratch(
+        cloud, spare, noise, rows[0], rows[1], rows[2:], shares, parents, np.zeros(5), np.zeros(3)
+    )
