@@ -68,7 +68,8 @@ def run() -> Figures:
     figure = new_figure("Fogel: ultrasound particle filter", width_in=13)
     bars, *sweeps = figure.subplots(1, 3)
     trial(CEILING_M, SPACING_M, "AP", 0)  # compiles
-    start_s, means_cm = time.process_time(), {}
+    means_cm: dict[str, Floats] = {}
+    start_s = time.process_time()
     for model in FORMS:
         runs = np.array([trial(CEILING_M, SPACING_M, model, seed) for seed in range(RUNS)])
         means_cm[model] = 100 * runs[:, 0].mean(axis=(1, 2))
