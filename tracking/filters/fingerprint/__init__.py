@@ -1,6 +1,7 @@
 """The filter for signal strengths: a particle filter over a radio map, after Widyawan et al."""
 
 import hashlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,9 @@ class FingerprintFilter(Filter):
         radio = build_radio_map(site)
         self._mapped = np.flatnonzero(np.isfinite(radio.levels_dbm[:, 0, 0]))
         self._radio = radio_from(radio, settings.gain_db)
-        self._floor = build_floor(site, radio.grid)
+        # Path loss alone cannot tell which side of a wall a tag is on, so walls would only trap it.
+        walls_m = site.walls_m if radio.surveyed.any() else np.empty((0, 4))
+        self._floor = build_floor(replace(site, walls_m=walls_m), radio.grid)
         x_m, y_m, _ = site.start_m or (np.nan,) * 3
         start_m = x_m - radio.grid.x_m, y_m - radio.grid.y_m
         self._tags = Tags(usual_height_m(site), float(settings.top_speed_mps), *start_m)

@@ -7,8 +7,8 @@ from tracking.contract import Kind, Records
 from tracking.filters.base import CLOCK_RESET_S, ZERO, Rows, Track, epoch_end
 from tracking.filters.compiling import kernel, step
 from tracking.filters.fingerprint.floor import Floor
-from tracking.filters.fingerprint.motion import move
-from tracking.filters.fingerprint.observation import Radio, note, weigh
+from tracking.filters.fingerprint.motion import move, unrest
+from tracking.filters.fingerprint.observation import Radio, centroid_m, note, weigh
 from tracking.filters.fingerprint.renewal import Scratch, resample, review, stir
 from tracking.filters.fingerprint.state import GAINS, LINKS, jitter
 
@@ -17,8 +17,10 @@ MOVE_EVERY_S, REVIEW_EVERY_S = 0.3, 2.0
 AID_LIFE_S = 3.0
 STIR_AFTER_S, SETTLED_AFTER_S = 4.0, 20.0
 SETTLED_PARTICLES = 64
+WAKING_MISFIT = 1.7
 FIRST_GAIN_SHARE = 0.5  # of the gain's variance, left after the first levels
-RADIUS_MARGIN, UNSURVEYED_MARGIN = 1.1, 1.5  # for what the model leaves out
+RADIUS_MARGIN, UNSURVEYED_MARGIN = 1.05, 1.3  # for what the model leaves out
+CENTROID_SHARE = 0.7  # with no survey the law is a guess, and a wrong one drives the cloud outwards
 LEAST_RADIUS_M, LEAST_UNSURVEYED_RADIUS_M = 0.7, 3.0
 
 
@@ -64,8 +66,11 @@ def track_levels(
             if link >= 0 and track["count"]:
                 weigh(track, cloud, floor, radio, link)
 
+        if track["misfit"] > WAKING_MISFIT:
+            track["still_s"] = 0.0
+
         is_new, since_s = not track["count"], now_s - track["reviewed_s"]
-        if heard and (is_new or since_s >= REVIEW_EVERY_S):
+        if heard and (is_new or since_s * unrest(track) >= REVIEW_EVERY_S):
             review(track, cloud, floor, radio, scratch, tags.top_speed_mps)
             track["reviewed_s"] = now_s
             if is_new:
@@ -156,6 +161,11 @@ def _estimate(track: Track, cloud: Records, floor: Floor, radio: Radio, fix: Any
     margin, least_m = RADIUS_MARGIN, max(LEAST_RADIUS_M, floor.cell_m)
     if 2 * surveyed < links:
         margin, least_m = UNSURVEYED_MARGIN, max(LEAST_UNSURVEYED_RADIUS_M, floor.cell_m)
+        centre_x, centre_y = centroid_m(track, floor, radio)
+        dx, dy = CENTROID_SHARE * (centre_x - x), CENTROID_SHARE * (centre_y - y)
+        fix["x_m"] += dx
+        fix["y_m"] += dy
+        xx, xy, yy = xx + dx * dx, xy + dx * dy, yy + dy * dy
     # The 95 % circle of an ellipse runs from 1.96 to 2.45 times its major sigma.
     major_m2 = max((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy), 1e-6)
     roundness = min(max((xx + yy) / major_m2 - 1, 0.0), 1.0)

@@ -11,7 +11,9 @@ from tracking.filters.base import MAX_COORDINATE_M
 MOST_CELLS = 16_000
 FINEST_M = 0.2
 SURVEY_MARGIN_M = 0.3
-BEACON_MARGIN_M = 10.0  # with no survey and no outline, a tag may be well outside the beacons
+BEACON_MARGIN_M = 2.0
+OPEN_MARGIN_M = 20.0  # around beacons that stand in a line or a huddle
+LEAST_SPREAD_M = 1.5
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,11 @@ def grid_over(site: Site, surveyed_m: Floats) -> Grid:
     if site.outline_m is not None and len(site.outline_m) >= 3:
         points_m, margin_m = np.asarray(site.outline_m, float), 0.0
     else:
+        margin_m = BEACON_MARGIN_M if _spread_m(site.beacons_m) > LEAST_SPREAD_M else OPEN_MARGIN_M
+        if _spread_m(surveyed_m) > SURVEY_MARGIN_M:
+            margin_m = SURVEY_MARGIN_M
         start_m = np.reshape(site.start_m or (), (-1, 3))
         points_m = np.vstack([surveyed_m, site.beacons_m[:, :2], start_m[:, :2]])
-        spans_floor = len(surveyed_m) and np.ptp(surveyed_m, axis=0).min() > 1
-        margin_m = SURVEY_MARGIN_M if spans_floor else BEACON_MARGIN_M
     points_m = points_m[(np.abs(points_m) <= MAX_COORDINATE_M).all(axis=1)]
     if not len(points_m):
         return Grid(0.0, 0.0, 1.0, 1, 1)
@@ -45,3 +48,9 @@ def grid_over(site: Site, surveyed_m: Floats) -> Grid:
     cell_m = max(FINEST_M, math.sqrt(width_m * depth_m / MOST_CELLS), (width_m + depth_m) / 1000)
     rows, columns = (max(1, math.ceil(side_m / cell_m)) for side_m in (depth_m, width_m))
     return Grid(x_m, y_m, cell_m, rows, columns)
+
+
+def _spread_m(points_m: Floats) -> float:
+    """The standard deviation across the line that fits the points best."""
+    flat_m = points_m[(np.abs(points_m[:, :2]) <= MAX_COORDINATE_M).all(axis=1), :2]
+    return math.sqrt(abs(np.linalg.eigvalsh(np.cov(flat_m.T))[0])) if len(flat_m) > 2 else 0.0

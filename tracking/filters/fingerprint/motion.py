@@ -12,11 +12,12 @@ from tracking.filters.fingerprint.state import Particle, jitter, uniform
 SLOWEST_MPS = 0.1
 START_PER_S, STOP_PER_S = 0.04, 0.01
 HABIT_S = 20.0  # the longer a tag has stood, the less likely it is to start
-SPEED_DRIFT = 0.12  # as a part of the speed, in one second
-SPEED_CHANGE_PER_S = 0.02
+SPEED_DRIFT = 0.18  # as a part of the speed, in one second
+SPEED_CHANGE_PER_S = 0.04
 HEADING_DRIFT_RAD = 0.2
-TURN_PER_S = 0.08
+TURN_PER_S = 0.13
 COMPASS_RAD, WHEEL_SHARE = 0.25, 0.2
+USUAL_MISFIT, UNREST_PER_MISFIT = 1.3, 8.0
 ATTEMPTS = 3
 DEAD = 1e-9  # not 0, so that a cloud that dies altogether stays put until it is reviewed
 LONGEST_STRIDE_S, MOST_STRIDES = 1.0, 6
@@ -44,6 +45,12 @@ def move(track: Track, cloud: Records, floor: Floor, now_s: float, top_mps: floa
 
 
 @step
+def unrest(track: Track) -> float:
+    """Levels that do not fit make a manoeuvre this many times likelier."""
+    return 1 + UNREST_PER_MISFIT * min(max(track["misfit"] - USUAL_MISFIT, 0.0), 1.0)
+
+
+@step
 def any_speed_mps(track: Track, top_mps: float) -> float:
     """A crawl is as likely as a walk or a drive."""
     return SLOWEST_MPS * (top_mps / SLOWEST_MPS) ** uniform(track)
@@ -56,6 +63,7 @@ def _next_speed_mps(
     if time_s < track["wheel_until_s"]:
         return abs(track["wheel_mps"]) * (1 + WHEEL_SHARE * jitter(track))
     speed_mps, chance = math.hypot(particle["vx_mps"], particle["vy_mps"]), uniform(track) / dt
+    chance /= unrest(track)
     if not speed_mps:
         if chance > START_PER_S:
             return 0.0
@@ -79,7 +87,7 @@ def _advance(
     agility = 1 / (1 + speed_mps / 2)  # faster targets turn less
     standing = particle["vx_mps"] == 0 and particle["vy_mps"] == 0
     old_rad = math.atan2(particle["vy_mps"], particle["vx_mps"])
-    if standing or uniform(track) < TURN_PER_S * agility * dt:
+    if standing or uniform(track) < TURN_PER_S * agility * dt * unrest(track):
         old_rad = math.tau * uniform(track)
     spread_rad = HEADING_DRIFT_RAD * agility * math.sqrt(dt)
     if time_s < track["compass_until_s"]:

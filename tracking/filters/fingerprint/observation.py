@@ -32,7 +32,8 @@ UNKNOWN_POWER_DB = 12.0
 GAIN_DRIFT_DB2 = 0.002  # for each reading
 FIRST_NOISE_DB2, LEAST_NOISE_DB2, NOISE_RATE = 25.0, 4.0, 0.05
 OUTLIER_SIGMAS = 3.5
-MEAN_S, LINK_LIFE_S = 2.0, 10.0
+MISFIT_RATE, MOST_MISFIT = 0.07, 6.0
+MEAN_S, LINK_LIFE_S = 0.8, 10.0
 SWAP_DB = 5.0  # how much louder a beacon must be to take another's link
 
 
@@ -44,6 +45,7 @@ class Radio(NamedTuple):
     loudest_dbm: Floats  # (beacons,) of its technology, to rank unlike radios
     gain_db2: Floats  # (GAINS,) before any reading
     surveyed: NDArray[np.bool_]
+    loudest_cell: NDArray[np.int64]  # (beacons,)
 
 
 def radio_from(radio: RadioMap, gain_db: float) -> Radio:
@@ -56,14 +58,17 @@ def radio_from(radio: RadioMap, gain_db: float) -> Radio:
         loudest_dbm[own] = loudest_dbm[own].max()
     known = np.isin(np.arange(GAINS), gain_of[radio.surveyed])
     gain_db2 = gain_db**2 + np.where(known, 0.0, UNKNOWN_POWER_DB**2)
-    return Radio(cells, gain_of, loudest_dbm, gain_db2, radio.surveyed)
+    loudest_cell = cells[:, :, 0].argmax(axis=1)
+    return Radio(cells, gain_of, loudest_dbm, gain_db2, radio.surveyed, loudest_cell)
 
 
 @step
 def note(track: Track, cloud: Records, radio: Radio, reading: Any) -> int:
     """Keep the level in its beacon's link, and return that; -1 if louder beacons hold them all."""
     beacon, now_s, level_dbm = reading["beacon"], reading["time_s"], reading["value"]
-    chosen, weakest_db = -1, level_dbm - radio.loudest_dbm[beacon] - SWAP_DB
+    chosen, weakest_db = -1, level_dbm - radio.loudest_dbm[beacon]
+    if track["count"]:
+        weakest_db -= SWAP_DB
     for link in range(LINKS):
         held, age_s = track["beacon"][link] - 1, now_s - track["heard_s"][link]
         if held == beacon:
@@ -96,7 +101,7 @@ def weigh(track: Track, cloud: Records, floor: Floor, radio: Radio, link: int) -
     """Weigh each particle by the link's latest level, and leave the weights summing to 1."""
     beacon, noise_db2 = track["beacon"][link] - 1, track["noise_db2"][link]
     slot, dither = radio.gain_of[beacon], uniform(track)
-    gain_db2, total, learnt = track["gain_db2"][slot], 0.0, 0.0
+    gain_db2, total, learnt, misfit = track["gain_db2"][slot], 0.0, 0.0, 0.0
     for i in range(track["count"]):
         particle = cloud[i]
         cell = cell_at(floor, particle["x_m"], particle["y_m"])
@@ -111,6 +116,7 @@ def weigh(track: Track, cloud: Records, floor: Floor, radio: Radio, link: int) -
         held_db = min(max(error_db, -2 * OUTLIER_SIGMAS / root), OUTLIER_SIGMAS / root)
         surprise_db = math.expm1(skew * held_db) / skew
         fit = math.exp((held_db - surprise_db) * precision / skew)
+        misfit += particle["weight"] * min(surprise_db * surprise_db * precision, MOST_MISFIT)
         particle["weight"] = max(particle["weight"] * root * (fit + 1e-3), 1e-30)
         total += particle["weight"]
 
@@ -119,9 +125,25 @@ def weigh(track: Track, cloud: Records, floor: Floor, radio: Radio, link: int) -
         shrunk = variance * (1 - sigma_db * sigma_db * variance * precision)
         set_bias(particle, link, bias + sigma_db * variance * pull, max(shrunk, 0.0), dither)
         learnt += particle["weight"] * precision * variance
+    track["misfit"] += MISFIT_RATE * (misfit - track["misfit"])
     track["gain_db2"][slot] = gain_db2 * (1 - gain_db2 * learnt / total) + GAIN_DRIFT_DB2
     for i in range(track["count"]):
         cloud[i]["weight"] /= total
+
+
+@step
+def centroid_m(track: Track, floor: Floor, radio: Radio) -> tuple[float, float]:
+    """Of the beacons heard, weighted by level. It is crude, but assumes no law of path loss."""
+    total = column = row = 0.0
+    for link in range(LINKS):
+        beacon, age_s = track["beacon"][link] - 1, track["time_s"] - track["heard_s"][link]
+        if beacon >= 0:
+            level_db = track["mean_dbm"][link] - radio.loudest_dbm[beacon] - min(age_s, 100.0)
+            weight, cell = 10 ** (level_db / 10), radio.loudest_cell[beacon]
+            total += weight
+            column += weight * (cell % floor.columns + 0.5)
+            row += weight * (cell // floor.columns + 0.5)
+    return column / total * floor.cell_m, row / total * floor.cell_m
 
 
 @step(fastmath=True)

@@ -21,7 +21,9 @@ from tracking.filters.fingerprint.path_loss import (
 )
 
 LEAST_POINTS = 4  # a beacon heard at fewer counts as not surveyed
-UNSURVEYED_DB = 8.0
+UNSURVEYED_DB = 6.0
+# Too gentle a slope draws a tag towards the loudest beacon; too steep a one drives it away.
+UNSURVEYED_LAW = PathLoss(at_1m_dbm=-55.0, per_decade_db=17.0)
 DRIFT_DB = 1.5  # the site is never quite as it was when surveyed
 POOLED_WEIGHT = 2.0  # how firmly a beacon's slope is held to its technology's
 SKEW_PER_DB = 0.1  # fades are deep and peaks are low, so levels are averaged as amplitudes
@@ -53,10 +55,10 @@ def build_radio_map(site: Site) -> RadioMap:
     sigmas_db = np.full_like(levels_dbm, UNSURVEYED_DB)
     for technology in np.unique(technologies):
         members = np.flatnonzero(technologies == technology).tolist()
-        own, pooled = [beacon for beacon in members if beacon in points], PathLoss()
+        own, pooled = [beacon for beacon in members if beacon in points], UNSURVEYED_LAW
         if own:
             all_dbm = np.concatenate([points[beacon][1] for beacon in own])
-            pooled = fit_path_loss(np.concatenate([decades[b] for b in own]), all_dbm, pooled)
+            pooled = fit_path_loss(np.concatenate([decades[b] for b in own]), all_dbm, PathLoss())
         laws = {b: fit_path_loss(decades[b], points[b][1], pooled, POOLED_WEIGHT) for b in own}
         for beacon in members:
             law = laws.get(beacon, pooled)

@@ -9,14 +9,14 @@ from tracking.contract import Floats, Records
 from tracking.filters.base import Track
 from tracking.filters.compiling import step
 from tracking.filters.fingerprint.floor import Floor, cell_at, is_blocked
-from tracking.filters.fingerprint.motion import any_speed_mps
+from tracking.filters.fingerprint.motion import any_speed_mps, unrest
 from tracking.filters.fingerprint.observation import Radio
 from tracking.filters.fingerprint.snapshot import adopt, log_fit, take_believed, take_recent
 from tracking.filters.fingerprint.state import GAINS, LINKS, PARTICLE, jitter, uniform
 
 SCOUTS, CANDIDATES = 128, 4096
-LOST_AFTER_S = 1000.0  # the mean time until a tag is somewhere that its cloud cannot reach
-LEAST_LOST = 0.03
+LOST_AFTER_S = 100.0  # the mean time until a tag is somewhere that its cloud cannot reach
+LEAST_LOST = 0.01
 
 
 class Scratch(NamedTuple):
@@ -55,11 +55,12 @@ def review(
     """Move as much of the cloud as the recent levels say belongs elsewhere; all of a new one."""
     take_recent(track, scratch.snapshot)
     here, total = 0.0, 1e-300
-    for i in range(track["count"]):
+    for i in range(0, track["count"], 1 + track["count"] // 256):
         cell = cell_at(floor, cloud[i]["x_m"], cloud[i]["y_m"])
         fit = log_fit(track, radio, scratch.snapshot, cell, scratch.gains_db)
         here, total = here + cloud[i]["weight"] * math.exp(fit), total + cloud[i]["weight"]
     hazard = (track["time_s"] - track["reviewed_s"]) / (LOST_AFTER_S + 10 * track["still_s"])
+    hazard *= unrest(track) ** 2
     offset, lost, drawn, sum_odds = uniform(track), 1.0, 0, 0.0
     for candidates in (SCOUTS, CANDIDATES):
         drawn, sum_odds, prior = min(candidates, len(floor.open_cells)), 0.0, 0.0

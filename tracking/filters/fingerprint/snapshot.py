@@ -24,12 +24,12 @@ UNHEARD_DB2 = 1e4
 
 @step
 def take_recent(track: Track, snapshot: Floats) -> None:
-    """The last few seconds' levels."""
+    """The latest levels. A longer mean would trail a forklift."""
     for link in range(LINKS):
         age_s = track["time_s"] - track["heard_s"][link]
         samples = track["samples"][link] * math.exp(-max(age_s, 0.0) / MEAN_S)
         snapshot[0, link] = track["mean_dbm"][link]
-        snapshot[1, link] = track["noise_db2"][link] / samples if samples > 0.01 else UNHEARD_DB2
+        snapshot[1, link] = track["noise_db2"][link] / samples if samples > 0.005 else UNHEARD_DB2
 
 
 @step

@@ -24,6 +24,7 @@ TRACK = np.dtype(
         ("moved_s", "f8"),
         ("reviewed_s", "f8"),
         ("still_s", "f8"),  # how long it has seemed to stand
+        ("misfit", "f8"),  # of recent levels, in variances; about 1 when all is as expected
         ("wheel_mps", "f8"),
         ("wheel_until_s", "f8"),
         ("compass_rad", "f8"),
@@ -32,7 +33,7 @@ TRACK = np.dtype(
         ("heard_s", "f8", LINKS),
         ("beacon", "i4", LINKS),  # the beacon's row plus one; 0 for a free link
         ("last_dbm", "f4", LINKS),
-        ("mean_dbm", "f4", LINKS),  # of the last few seconds
+        ("mean_dbm", "f4", LINKS),  # of the last second or so
         ("samples", "f4", LINKS),  # how many readings that mean is worth
         ("noise_db2", "f4", LINKS),
     ]
