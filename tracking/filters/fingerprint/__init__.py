@@ -36,7 +36,7 @@ class FingerprintFilter(Filter):
             description="For a tag that moves. One that has settled uses 64.",
         )
         top_speed_mps: float = Field(
-            default=4.0,
+            default=5.0,
             ge=0.2,
             le=15,
             title="Top speed, m/s",

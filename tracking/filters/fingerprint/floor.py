@@ -47,7 +47,8 @@ def build_floor(site: Site, grid: Grid) -> Floor:
     clear = inside & (np.diff(first_wall) == 0)
     areas = ndimage.label(clear.reshape(grid.rows, grid.columns))[0].ravel()
     sizes = np.bincount(areas, clear)
-    odds = inside * np.where(sizes[areas] >= sizes.max() / 4, 1.0, ENCLOSED_ODDS)
+    odds = np.where(sizes[areas] >= sizes.max() / 4, 1.0, ENCLOSED_ODDS)
+    odds[~inside] = 0.0
     layout = grid.x_m, grid.y_m, grid.cell_m, grid.rows, grid.columns
     return Floor(*layout, odds, np.flatnonzero(inside), walls_m[walls], first_wall)
 

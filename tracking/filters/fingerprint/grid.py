@@ -27,7 +27,8 @@ class Grid:
     def centres_m(self) -> Floats:
         """(rows, columns, 2)"""
         x, y = np.meshgrid(np.arange(self.columns), np.arange(self.rows))
-        return (np.stack([x, y], axis=-1) + 0.5) * self.cell_m + (self.x_m, self.y_m)
+        cells: Floats = np.stack([x, y], axis=-1).astype(np.float64)
+        return (cells + 0.5) * self.cell_m + np.array([self.x_m, self.y_m], np.float64)
 
 
 def grid_over(site: Site, surveyed_m: Floats) -> Grid:

@@ -70,7 +70,7 @@ def _next_speed_mps(
         particle["weight"] /= 1 + min(track["still_s"] / HABIT_S, 30.0)
         return any_speed_mps(track, top_mps)
     # Fast carriers brake and speed up more often than slow ones.
-    chance /= 1 + speed_mps * speed_mps
+    chance /= 1 + speed_mps
     if chance < STOP_PER_S:
         return 0.0
     if chance < STOP_PER_S + SPEED_CHANGE_PER_S:
