@@ -20,6 +20,7 @@ SETTLED_PARTICLES = 64
 WAKING_MISFIT = 1.7
 FIRST_GAIN_SHARE = 0.5  # of the gain's variance, left after the first levels
 RADIUS_MARGIN, UNSURVEYED_MARGIN = 1.05, 1.3  # for what the model leaves out
+OVERSHOOT_S = 0.8  # a sudden stop or turn takes about this long to show in the levels
 CENTROID_SHARE = 0.7  # with no survey the law is a guess, and a wrong one drives the cloud outwards
 LEAST_RADIUS_M, LEAST_UNSURVEYED_RADIUS_M = 0.7, 3.0
 
@@ -170,5 +171,6 @@ def _estimate(track: Track, cloud: Records, floor: Floor, radio: Radio, fix: Any
     major_m2 = max((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy), 1e-6)
     roundness = min(max((xx + yy) / major_m2 - 1, 0.0), 1.0)
     radius_m = math.sqrt(major_m2) * (1.96 + 0.49 * roundness**1.5)
-    fix["radius95_m"] = math.hypot(margin * radius_m, least_m)
+    overshoot_m = OVERSHOOT_S * math.hypot(vx, vy) / total
+    fix["radius95_m"] = math.hypot(margin * radius_m, math.hypot(least_m, overshoot_m))
     return total * total / squares
