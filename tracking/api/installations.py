@@ -19,7 +19,10 @@ class InstallationSerializer(ModelSerializer):
 
     class Meta:
         model = Installation
-        fields = ["id", "warehouse", "name", "filter", "settings", "tag_height_m"]
+        fields = [
+            *("id", "warehouse", "name", "filter", "settings"),
+            *("tag_height_m", "start_x_m", "start_y_m"),
+        ]
 
 
 class WakeQuerySerializer(StrictSerializer):
@@ -89,7 +92,10 @@ class InstallationViewSet(EditViewSet):
 class BeaconSerializer(ModelSerializer):
     class Meta:
         model = Beacon
-        fields = ["id", "installation", "name", "x_m", "y_m", "z_m"]
+        fields = [
+            *("id", "installation", "name", "x_m", "y_m", "z_m"),
+            *("technology", "period_s", "room"),
+        ]
 
 
 class BeaconViewSet(EditViewSet):
