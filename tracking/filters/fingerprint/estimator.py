@@ -171,6 +171,7 @@ def _estimate(track: Track, cloud: Records, floor: Floor, radio: Radio, fix: Any
     major_m2 = max((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy), 1e-6)
     roundness = min(max((xx + yy) / major_m2 - 1, 0.0), 1.0)
     radius_m = math.sqrt(major_m2) * (1.96 + 0.49 * roundness**1.5)
+    margin *= math.sqrt(unrest(track))
     overshoot_m = OVERSHOOT_S * math.hypot(vx, vy) / total
     fix["radius95_m"] = math.hypot(margin * radius_m, math.hypot(least_m, overshoot_m))
     return total * total / squares

@@ -59,7 +59,7 @@ def review(
         cell = cell_at(floor, cloud[i]["x_m"], cloud[i]["y_m"])
         fit = log_fit(track, radio, scratch.snapshot, cell, scratch.gains_db)
         here, total = here + cloud[i]["weight"] * math.exp(fit), total + cloud[i]["weight"]
-    hazard = (track["time_s"] - track["reviewed_s"]) / (LOST_AFTER_S + 10 * track["still_s"])
+    hazard = (track["time_s"] - track["reviewed_s"]) / (LOST_AFTER_S + track["still_s"])
     hazard *= unrest(track) ** 2
     offset, lost, drawn, sum_odds = uniform(track), 1.0, 0, 0.0
     for candidates in (SCOUTS, CANDIDATES):
