@@ -20,7 +20,7 @@ SETTLED_PARTICLES = 64
 WAKING_MISFIT = 1.7
 FIRST_GAIN_SHARE = 0.5  # of the gain's variance, left after the first levels
 RADIUS_MARGIN, UNSURVEYED_MARGIN = 1.05, 1.3  # for what the model leaves out
-OVERSHOOT_S = 0.8  # a sudden stop or turn takes about this long to show in the levels
+OVERSHOOT_S = 1.3  # a sudden stop or turn takes about this long to show in the levels
 CENTROID_SHARE = 0.7  # with no survey the law is a guess, and a wrong one drives the cloud outwards
 LEAST_RADIUS_M, LEAST_UNSURVEYED_RADIUS_M = 0.7, 3.0
 

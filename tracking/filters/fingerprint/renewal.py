@@ -60,7 +60,7 @@ def review(
         fit = log_fit(track, radio, scratch.snapshot, cell, scratch.gains_db)
         here, total = here + cloud[i]["weight"] * math.exp(fit), total + cloud[i]["weight"]
     hazard = (track["time_s"] - track["reviewed_s"]) / (LOST_AFTER_S + track["still_s"])
-    hazard *= unrest(track) ** 2
+    hazard *= unrest(track) ** 3
     offset, lost, drawn, sum_odds = uniform(track), 1.0, 0, 0.0
     for candidates in (SCOUTS, CANDIDATES):
         drawn, sum_odds, prior = min(candidates, len(floor.open_cells)), 0.0, 0.0
