@@ -6,10 +6,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Protocol
 
-from tracking.contract import Kind
+from tracking.contract import Kind, Sensor
 from warehouse.plugins import Plugin, PluginSettings, Registry
 
-__all__ = ["Decoded", "Driver", "Kind", "PluginSettings", "Port", "Reading", "Reject"]
+__all__ = [
+    "Battery",
+    "Decoded",
+    "Driver",
+    "Kind",
+    "PluginSettings",
+    "Port",
+    "Reading",
+    "Reject",
+    "Sensor",
+]
 
 
 class Reading(NamedTuple):
@@ -23,6 +33,13 @@ class Reading(NamedTuple):
     y_m: float = math.nan
     z_m: float = math.nan
     time_s: float = math.nan  # Unix time, if the device has a clock; else the arrival time counts
+    age_s: float = 0.0  # with no `time_s`: how long before its arrival it was measured
+
+
+class Battery(NamedTuple):
+    device: str  # a tag or a beacon, as the device names it; empty for the connection's own tag
+    volts: float = math.nan
+    percent: float = math.nan
 
 
 class Reject(NamedTuple):
@@ -34,6 +51,7 @@ class Reject(NamedTuple):
 class Decoded:
     readings: list[Reading] = field(default_factory=list)
     rejects: list[Reject] = field(default_factory=list)
+    batteries: list[Battery] = field(default_factory=list)
 
 
 class Port(Protocol):
@@ -43,12 +61,19 @@ class Port(Protocol):
 
     def write(self, data: bytes) -> None: ...
 
+    def note(self, data: bytes) -> None:
+        """Put bytes into the stream as if the device had sent them, to tell `feed` something."""
+
 
 class Driver(Plugin, ABC):
     """Decodes the bytes of one connection."""
 
-    transports: ClassVar[tuple[str, ...]] = ("serial", "http")
+    transports: ClassVar[tuple[str, ...]] = ("serial", "http")  # or "mqtt"; the usual one first
     baud: ClassVar[int] = 115_200
+    sensor: ClassVar[Sensor | None] = None  # None if it gives ready-made positions
+    # An installation that has chosen no filter takes these from its first connection.
+    filter: ClassVar[str] = ""
+    filter_settings: ClassVar[Mapping[str, Any]] = {}
 
     def __init__(self, settings: Any) -> None:
         self.settings = settings
@@ -76,6 +101,9 @@ class Driver(Plugin, ABC):
 
         What is read here also reaches `feed`, so listening loses nothing.
         """
+
+    def poll(self, port: Port) -> None:
+        """Ask a serial device that must be asked. Called over and over, so return soon."""
 
     def encode(
         self, readings: Sequence[Reading], beacons_m: Mapping[str, tuple[float, float, float]]

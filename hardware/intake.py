@@ -81,7 +81,7 @@ class Intake:
         return decoded
 
     def _resolve(self, reading: Reading) -> None:
-        kind, tag_name, beacon_name, value, x_m, y_m, z_m, time_s = reading
+        kind, tag_name, beacon_name, value, x_m, y_m, z_m, time_s, _ = reading
         tag = self._tag_ids.get(tag_name.casefold()) if tag_name else self._connection.tag_id
         beacon = self._beacon_rows.get(beacon_name.casefold()) if beacon_name else NO_BEACON
         if tag is None and not tag_name:

@@ -2,7 +2,7 @@
 
 import math
 
-from hardware.contract import Decoded, Kind, Reading, Reject
+from hardware.contract import Battery, Decoded, Kind, Reading, Reject
 
 MAX_NAME_CHARS = 64
 MAX_SAMPLE_CHARS = 200
@@ -35,8 +35,15 @@ def screen(decoded: Decoded, received_s: float | None) -> Decoded:
         elif received_s is None or reading.time_s <= received_s:
             readings.append(reading)
         else:
-            readings.append(reading._replace(time_s=received_s))
-    return Decoded(readings, rejects)
+            age_s = reading.age_s if math.isnan(reading.time_s) else 0.0
+            readings.append(reading._replace(time_s=received_s - age_s, age_s=0.0))
+    return Decoded(readings, rejects, list(filter(_is_plausible, decoded.batteries)))
+
+
+def _is_plausible(battery: Battery) -> bool:
+    given = [level for level in (battery.volts, battery.percent) if not math.isnan(level)]
+    is_named = len(battery.device) <= MAX_NAME_CHARS and battery.device.isprintable()
+    return is_named and bool(given) and all(0 <= level <= 100 for level in given)
 
 
 def printable(raw: str | bytes, limit_chars: int = MAX_SAMPLE_CHARS) -> str:
@@ -93,6 +100,8 @@ def _position_fault(reading: Reading) -> str | None:
 def _time_fault(reading: Reading, received_s: float | None) -> str | None:
     if math.isinf(reading.time_s):
         return NOT_FINITE
+    if not 0 <= reading.age_s <= MAX_AGE_S:
+        return "absurd age"
     if received_s is None:
         return None
     if reading.time_s > received_s + MAX_FUTURE_S:
@@ -106,6 +115,9 @@ def _describe(reading: Reading) -> str:
     given = (
         f"{name}={value}"
         for name, value in reading._asdict().items()
-        if name != "kind" and value != "" and not (isinstance(value, float) and math.isnan(value))
+        if name != "kind"
+        and value != ""
+        and (name, value) != ("age_s", 0)
+        and not (isinstance(value, float) and math.isnan(value))
     )
     return printable(" ".join((Kind(reading.kind).name.lower(), *given)))

@@ -117,10 +117,10 @@ class SerialLine:
         self._flush()
         while True:
             self._start(port)
-            heard_s = time.monotonic()
-            while time.monotonic() - heard_s < SILENCE_S:
-                if port.read():
-                    heard_s = time.monotonic()
+            port.heard_s = time.monotonic()
+            while time.monotonic() - port.heard_s < SILENCE_S:
+                self._driver.poll(port)
+                port.read()
 
     def _start(self, port: "_Port") -> None:
         try:
@@ -178,18 +178,24 @@ class _Port:
         self._device = device
         self._stop = stop
         self._take = take
+        self.heard_s = 0.0
 
     def read(self) -> bytes:
         if self._stop.is_set():
             raise _StoppedError
         data = self._device.read(READ_BYTES)
         self._take(data)
-        if not data:
+        if data:
+            self.heard_s = time.monotonic()
+        else:
             self._stop.wait(POLL_S)
         return data
 
     def write(self, data: bytes) -> None:
         self._device.write(data)
+
+    def note(self, data: bytes) -> None:
+        self._take(data)
 
 
 class _Backlog:

@@ -19,6 +19,7 @@ __all__ = [
     "Filter",
     "Kind",
     "PluginSettings",
+    "Sensor",
     "Site",
 ]
 
@@ -75,6 +76,17 @@ SURVEY = np.dtype([("x_m", "f8"), ("y_m", "f8"), ("beacon", "i4"), ("rssi_dbm", 
 
 # One range measured over a known distance, at an angle from the beacon's axis (NaN if unknown).
 CALIBRATION = np.dtype([("distance_m", "f8"), ("angle_deg", "f8"), ("range_m", "f8")])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensor:
+    """A type of hardware's usual figures, for planning and simulation."""
+
+    kind: Kind
+    sigma: float  # the noise of one reading: m for a range, dB for a level, s for a chirp
+    reach_m: float
+    opening_deg: float = 360.0  # the whole angle of the cone, about straight down from a beacon
+    rate_hz: float = 1.0  # how often a tag can be measured from one beacon
 
 
 @dataclass(frozen=True, kw_only=True)

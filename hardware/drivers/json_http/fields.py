@@ -28,6 +28,7 @@ def to_fields(reading: Reading) -> dict[str, str | float]:
         "z": reading.z_m,
         _VALUE_FIELDS[reading.kind]: reading.value,
         "time": reading.time_s,
+        "age": reading.age_s or math.nan,
     }
     return {
         **{field: name for field, name in names.items() if name},
@@ -57,6 +58,8 @@ def from_fields(item: Any) -> list[Reading]:
             beacon = _name(item, "beacon") if kind in (Kind.RANGE, Kind.RSSI) else ""
             reading = Reading(kind, tag, beacon, value, time_s=time_s)
         readings.append(reading)
+    if item.get("age") is not None:
+        return [reading._replace(age_s=_number(item, "age")) for reading in readings]
     return readings
 
 

@@ -2,6 +2,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from hardware.contract import drivers
+from hardware.models.states import ConnectionState
 from hardware.serial_line import check_port_url
 from tracking.models import Installation, Tag
 from warehouse.audit.trail import Values
@@ -18,6 +19,9 @@ class Connection(Audited):
     class Transport(models.TextChoices):
         SERIAL = "serial", "Serial port"
         HTTP = "http", "HTTP"
+        MQTT = "mqtt", "MQTT"
+        GATEWAY = "gateway", "A Palletwatch gateway"
+        REPLAY = "replay", "Replay of a capture"
 
     installation = models.ForeignKey(Installation, models.PROTECT, related_name="connections")
     name = models.CharField(max_length=100)
@@ -51,7 +55,8 @@ class Connection(Audited):
         self.require_unique("name", installation=self.installation)
         self.settings = checked_settings(drivers, "driver", self.driver, self.settings)
         driver = drivers.get(self.driver)
-        if self.transport not in driver.transports:
+        for_any_driver = (self.Transport.GATEWAY, self.Transport.REPLAY)
+        if self.transport not in (*driver.transports, *for_any_driver):
             ways = " or ".join(driver.transports)
             raise ValidationError({"transport": f"{driver.label} connects by {ways}."})
         if self.transport == self.Transport.SERIAL:
@@ -59,6 +64,11 @@ class Connection(Audited):
 
     def changed(self, before: Values | None) -> None:
         ConnectionState.objects.get_or_create(connection=self)
+        installation, driver = self.installation, drivers.get(self.driver)
+        is_first = before is None and installation.connections.count() == 1
+        if is_first and driver.filter and not installation.filter:
+            installation.filter, installation.settings = driver.filter, dict(driver.filter_settings)
+            installation.save()
 
     def _validate_port(self) -> None:
         try:
@@ -68,64 +78,3 @@ class Connection(Audited):
         rivals = Connection.objects.filter(transport=self.transport, port=self.port, enabled=True)
         if self.enabled and rivals.exclude(pk=self.pk).exists():
             raise ValidationError({"port": "Another connection already reads that port."})
-
-
-class ConnectionState(models.Model):
-    connection = models.OneToOneField(
-        Connection, models.CASCADE, primary_key=True, related_name="state"
-    )
-    decoder = models.BinaryField(default=b"")
-    decoder_name = models.CharField(max_length=64, blank=True)  # the driver that saved it
-    heard_at = models.DateTimeField(null=True)
-    accepted = models.BigIntegerField(default=0)  # readings that reached the filter
-    link_error = models.TextField(blank=True)
-    driver_error = models.TextField(blank=True)
-
-    def __str__(self) -> str:
-        return f"State of {self.connection}"
-
-
-class RejectCount(models.Model):
-    """How often a connection's input was refused for one reason, with the latest example."""
-
-    connection = models.ForeignKey(Connection, models.CASCADE, related_name="rejects")
-    reason = models.CharField(max_length=200)
-    count = models.BigIntegerField(default=0)
-    sample = models.TextField()
-    last_at = models.DateTimeField()
-
-    class Meta:
-        ordering = ["-last_at"]
-        constraints = [
-            models.UniqueConstraint(name="one_count_for_a_reason", fields=["connection", "reason"])
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.reason}: {self.count}"
-
-
-class InboxBatch(models.Model):
-    """Bytes as they arrived. Empty `data` marks a break in the stream."""
-
-    installation = models.ForeignKey(
-        Installation, models.CASCADE, related_name="inbox", db_index=False
-    )
-    connection = models.ForeignKey(Connection, models.CASCADE, related_name="inbox")
-    received_s = models.FloatField()
-    data = models.BinaryField()
-
-    class Meta:
-        indexes = [models.Index(fields=["installation", "id"])]
-
-    def __str__(self) -> str:
-        return f"Batch {self.pk}"
-
-
-class InboxCursor(models.Model):
-    installation = models.OneToOneField(
-        Installation, models.CASCADE, primary_key=True, related_name="cursor"
-    )
-    last_batch_id = models.BigIntegerField(default=0)
-
-    def __str__(self) -> str:
-        return f"{self.installation} at batch {self.last_batch_id}"
