@@ -105,6 +105,14 @@ class Driver(Plugin, ABC):
     def poll(self, port: Port) -> None:
         """Ask a serial device that must be asked. Called over and over, so return soon."""
 
+    def topics(self) -> list[str]:
+        """The MQTT topic filters to subscribe to.
+
+        `feed` gets each message as a line: the topic, a space and the payload. The line of a
+        retained message begins with `retained `.
+        """
+        return []
+
     def encode(
         self, readings: Sequence[Reading], beacons_m: Mapping[str, tuple[float, float, float]]
     ) -> bytes:
