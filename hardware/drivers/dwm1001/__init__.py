@@ -1,16 +1,19 @@
-"""Qorvo DWM1001 modules with PANS firmware: a tag or a listener, through its UART shell."""
+"""Qorvo DWM1001 modules with PANS firmware: a tag's or listener's shell, or the MQTT gateway."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hardware.contract import Decoded, Port, Reading
-from hardware.drivers.dwm1001 import formats
+from hardware.contract import Decoded, Kind, Port, Reading, Sensor
+from hardware.drivers.dwm1001 import formats, gateway
 from hardware.drivers.dwm1001.shell import Shell
 from hardware.lines import LineDriver
 
 
 class Dwm1001Driver(LineDriver):
-    label = "Qorvo DWM1001 (UART shell)"
+    label = "Qorvo DWM1001 (UWB)"
+    transports = ("serial", "mqtt", "http")
+    sensor = Sensor(kind=Kind.RANGE, sigma=0.1, reach_m=25.0, rate_hz=10.0)
+    filter = "range"
     detects_cut_lines = True  # every length has exactly two decimals
 
     def __init__(self, settings: Any) -> None:
@@ -18,7 +21,10 @@ class Dwm1001Driver(LineDriver):
         self._switched_on: Port | None = None
 
     def decode_line(self, line: bytes, into: Decoded) -> None:
-        formats.decode_line(line, into)
+        (gateway if gateway.is_message(line) else formats).decode_line(line, into)
+
+    def topics(self) -> list[str]:
+        return [gateway.TOPIC_FILTER]
 
     def start(self, port: Port) -> None:
         is_on = Shell(port).switch_on(was_on=port is self._switched_on)

@@ -2,37 +2,18 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from typing import Any
 
-from hardware.contract import Decoded, Driver, Reading, Reject
-from hardware.drivers.json_http.documents import Unreadable, items, sample
-from hardware.drivers.json_http.fields import BadItemError, from_fields, to_fields
-
-MAX_REJECTS = 1000  # of one message; describing a megabyte of junk would hold up the pipeline
+from hardware.contract import Decoded, Reading
+from hardware.drivers.json_http.fields import from_fields, to_fields
+from hardware.drivers.json_http.messages import MessageDriver
 
 
-class JsonDriver(Driver):
+class JsonDriver(MessageDriver):
     label = "JSON over HTTP"
-    transports = ("http",)
 
-    def feed(self, data: bytes) -> Decoded:
-        decoded = Decoded()
-        unlisted = 0
-        for item in items(data):
-            if isinstance(item, Unreadable):
-                reason = "not JSON"
-            else:
-                try:
-                    decoded.readings += from_fields(item)
-                    continue
-                except BadItemError as error:
-                    reason = str(error)
-            if len(decoded.rejects) < MAX_REJECTS:
-                decoded.rejects.append(Reject(reason, sample(item)))
-            else:
-                unlisted += 1
-        if unlisted:
-            decoded.rejects.append(Reject("too many bad items", f"{unlisted} more in this message"))
-        return decoded
+    def decode_item(self, item: Any, into: Decoded) -> None:
+        into.readings += from_fields(item)
 
     def encode(
         self, readings: Sequence[Reading], beacons_m: Mapping[str, tuple[float, float, float]]

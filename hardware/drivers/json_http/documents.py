@@ -28,9 +28,9 @@ def items(body: bytes) -> Iterator[Any]:
     text = body.decode(encoding, "surrogateescape" if "utf-8" in encoding else "replace").strip()
     if not text:
         return
-    documents = [_parse(text)]
+    documents = [parse(text)]
     if isinstance(documents[0], Unreadable):
-        lines = [_parse(line.strip()) for line in re.split(r"[\r\n]+", text) if line.strip()]
+        lines = [parse(line.strip()) for line in re.split(r"[\r\n]+", text) if line.strip()]
         if any(isinstance(line, dict | list) for line in lines):
             documents = lines
     for document in documents:
@@ -62,7 +62,7 @@ def _integer(digits: str) -> int | float:
 _DECODER = json.JSONDecoder(parse_int=_integer, strict=False)
 
 
-def _parse(text: str) -> Any:
+def parse(text: str) -> Any:
     if not text.startswith(("{", "[")):
         return Unreadable(text, "Expecting an object or a list")
     try:

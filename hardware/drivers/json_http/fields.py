@@ -40,26 +40,26 @@ def from_fields(item: Any) -> list[Reading]:
     """The reading of the item's `kind`; without one, a reading for each measurement it holds."""
     if not isinstance(item, dict):
         raise BadItemError("not an object")
-    tag, time_s = _name(item, "tag"), _time_s(item)
+    tag, time_s = name_in(item, "tag"), _time_s(item)
     readings = []
     for kind in _kinds(item):
         if kind == Kind.POSITION:
             reading = Reading(
                 kind,
                 tag,
-                value=_number(item, "radius95", required=False),
-                x_m=_number(item, "x"),
-                y_m=_number(item, "y"),
-                z_m=_number(item, "z", required=False),
+                value=number_in(item, "radius95", required=False),
+                x_m=number_in(item, "x"),
+                y_m=number_in(item, "y"),
+                z_m=number_in(item, "z", required=False),
                 time_s=time_s,
             )
         else:
-            value = _number(item, _VALUE_FIELDS[kind])
-            beacon = _name(item, "beacon") if kind in (Kind.RANGE, Kind.RSSI) else ""
+            value = number_in(item, _VALUE_FIELDS[kind])
+            beacon = name_in(item, "beacon") if kind in (Kind.RANGE, Kind.RSSI) else ""
             reading = Reading(kind, tag, beacon, value, time_s=time_s)
         readings.append(reading)
     if item.get("age") is not None:
-        return [reading._replace(age_s=_number(item, "age")) for reading in readings]
+        return [reading._replace(age_s=number_in(item, "age")) for reading in readings]
     return readings
 
 
@@ -81,7 +81,7 @@ def _kinds(item: dict[str, Any]) -> list[Kind]:
     return kinds
 
 
-def _name(item: dict[str, Any], field: str) -> str:
+def name_in(item: dict[str, Any], field: str) -> str:
     name = item.get(field)
     if name is None:
         return ""
@@ -90,7 +90,7 @@ def _name(item: dict[str, Any], field: str) -> str:
     return str(name).strip(" ")
 
 
-def _number(item: dict[str, Any], field: str, required: bool = True) -> float:
+def number_in(item: dict[str, Any], field: str, required: bool = True) -> float:
     number = item.get(field)
     if number is None:
         if required:
@@ -106,7 +106,7 @@ def _number(item: dict[str, Any], field: str, required: bool = True) -> float:
 def _time_s(item: dict[str, Any]) -> float:
     stamp = item.get("time")
     if not isinstance(stamp, str):
-        return _number(item, "time", required=False)
+        return number_in(item, "time", required=False)
     try:
         moment = datetime.fromisoformat(stamp)
     except ValueError:
