@@ -1,5 +1,6 @@
 """A base for drivers whose device sends lines of text."""
 
+import json
 from abc import abstractmethod
 from typing import Any, ClassVar
 
@@ -8,6 +9,14 @@ from hardware.screening import printable
 
 NO_LINE_END = "no line end (wrong baud rate?)"
 UNFINISHED = "unfinished line"
+MALFORMED = "malformed line"
+NOISE = "not text (wrong baud rate?)"
+
+
+def unreadable(line: bytes) -> Reject:
+    """The reject for a line that fits no known layout."""
+    is_text = line.isascii() and line.decode().isprintable()
+    return Reject(MALFORMED if is_text else NOISE, printable(line))
 
 
 class LineDriver(Driver):
@@ -26,9 +35,13 @@ class LineDriver(Driver):
     def decode_line(self, line: bytes, into: Decoded) -> None:
         """Add what one line holds. It is not empty and has no line end."""
 
+    def cut(self, stream: bytes) -> list[bytes]:
+        """The lines, and last what follows the final line end."""
+        return stream.replace(b"\r", b"\n").split(b"\n")
+
     def feed(self, data: bytes) -> Decoded:
         decoded = Decoded()
-        *lines, unfinished = (self._pending + data).replace(b"\r", b"\n").split(b"\n")
+        *lines, unfinished = self.cut(self._pending + data)
         for line in lines:
             if self._overlong or len(line) > self.max_line_bytes:
                 self._shed(line, decoded)
@@ -65,3 +78,19 @@ class LineDriver(Driver):
             self._overlong = True
             start += self.max_line_bytes
         return line[start:]
+
+
+class StatefulLineDriver(LineDriver):
+    """For lines whose meaning depends on earlier ones. `memory` holds JSON values, and is saved."""
+
+    def __init__(self, settings: Any) -> None:
+        super().__init__(settings)
+        self.memory: dict[str, Any] = {}
+
+    def save(self) -> bytes:
+        return json.dumps(self.memory).encode() + b"\n" + super().save()
+
+    def restore(self, state: bytes) -> None:
+        memory, _, pending = state.partition(b"\n")
+        self.memory = json.loads(memory or b"{}")
+        super().restore(pending)
