@@ -31,8 +31,8 @@ def tag_place_m(spot: floor.Spot) -> Floats:
 
 
 class Forklift:
-    def __init__(self, name: str, tag: str, spot: floor.Spot) -> None:
-        self.name, self.tag = name, tag
+    def __init__(self, name: str, tag: str, spot: floor.Spot, pace: float) -> None:
+        self.name, self.tag, self._pace = name, tag, pace
         self.load: Load | None = None
         self.load_m = np.zeros(3)  # of the load's tag, while there is one
         self._spot = spot
@@ -49,7 +49,8 @@ class Forklift:
 
     def _drive_to(self, spot: floor.Spot) -> Action:
         way_m = floor.way_between_m(self._spot, spot)
-        route = Route(way_m, speed_mps=_SPEED_MPS, acceleration_mps2=_ACCELERATION_MPS2)
+        speed_mps, acceleration_mps2 = _SPEED_MPS * self._pace, _ACCELERATION_MPS2 * self._pace
+        route = Route(way_m, speed_mps=speed_mps, acceleration_mps2=acceleration_mps2)
         for tick in range(1, math.ceil(route.duration_s / TICK_S) + 1):
             next_m = route.position_m(tick * TICK_S)
             self._turn_towards(*next_m)
@@ -62,7 +63,7 @@ class Forklift:
             yield
 
     def _reach(self, start_m: Floats, end_m: Floats) -> Action:
-        ticks = round(_HANDLING_S / TICK_S)
+        ticks = round(_HANDLING_S / self._pace / TICK_S)
         for tick in range(1, ticks + 1):
             self.load_m = start_m + (end_m - start_m) * (1 - math.cos(math.pi * tick / ticks)) / 2
             yield
@@ -70,7 +71,7 @@ class Forklift:
     def _turn_towards(self, x_m: float, y_m: float) -> bool:
         """Turn for one tick. Returns whether there was any turning to do."""
         turn_rad = math.remainder(self._bearing_rad(x_m, y_m) - self._heading_rad, math.tau)
-        most_rad = _TURN_RAD_PER_S * TICK_S
+        most_rad = _TURN_RAD_PER_S * self._pace * TICK_S
         self._heading_rad += max(-most_rad, min(most_rad, turn_rad))
         return abs(turn_rad) > 1e-6
 

@@ -1,19 +1,22 @@
 """Entering the demo's warehouse in the database, as its administrator would have."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+import numpy as np
 from django.db import connection, transaction
 
+from hardware.contract import drivers
 from hardware.models import Connection
 from palletwatch.demo import floor
 from palletwatch.demo.catalogue import Product
-from palletwatch.demo.devices import Link
+from palletwatch.demo.choices import DEFAULT, FILTERS
 from palletwatch.demo.forklift import LOAD_OFFSET_M, TAG_HEIGHT_M
+from palletwatch.demo.rigs import Link, Rig
 from palletwatch.demo.scenario import Scenario
 from palletwatch.demo.stock import Load
-from tracking.models import Beacon, Installation, Tag, TagBinding
+from tracking.models import Beacon, FilterState, Installation, Tag, TagBinding
 from warehouse import models, whereabouts
 from warehouse.audit.context import attributed
 from warehouse.audit.trail import record
@@ -21,6 +24,7 @@ from warehouse.errors import InputError
 
 # The trail cannot be edited, so this entry marks a demo's database whatever else was changed.
 _MARK = "demo.created"
+_HARDWARE_MARK = "demo.hardware"
 
 
 def refuse_real_data() -> None:
@@ -41,8 +45,27 @@ def connection_ids() -> dict[str, int] | None:
     return json.loads(mark) if mark else None
 
 
+def hardware_for(wanted: str | None) -> str:
+    """A demo stays on the hardware with which it was set up."""
+    if connection_ids() is None:
+        return wanted or DEFAULT
+    mark = models.AuditEntry.objects.filter(action=_HARDWARE_MARK).first()
+    kept = json.loads(mark.after)["hardware"] if mark else DEFAULT
+    if wanted not in (None, kept):
+        raise InputError(
+            f"This data folder holds the {kept} demo, so it cannot run on {wanted}. "
+            "Unset PALLETWATCH_DATA, or set it to an empty folder."
+        )
+    return kept
+
+
+def forget_tracks(connections: Iterable[int]) -> None:
+    """As if every tag had been switched on afresh."""
+    FilterState.objects.filter(installation__connections__in=list(connections)).delete()
+
+
 @transaction.atomic
-def create(scenario: Scenario, links: Sequence[Link]) -> dict[str, int]:
+def create(scenario: Scenario, rig: Rig, links: Sequence[Link]) -> dict[str, int]:
     """Returns what `connection_ids` will."""
     with attributed(route="command", reason="Simulated, model-labelled demo data"):
         warehouse = _building()
@@ -51,7 +74,8 @@ def create(scenario: Scenario, links: Sequence[Link]) -> dict[str, int]:
             vehicle = warehouse.vehicles.create(name=forklift.name, load_offset_m=LOAD_OFFSET_M)
             tag = Tag.objects.create(warehouse=warehouse, name=forklift.tag)
             TagBinding.objects.create(tag=tag, vehicle=vehicle)
-        ids = _hardware(warehouse, links)
+        ids = _connections(_installation(warehouse, scenario, rig), links)
+        record(_HARDWARE_MARK, warehouse, warehouse.pk, after={"hardware": rig.driver})
         record(_MARK, warehouse, warehouse.pk, after=ids)
     return ids
 
@@ -118,19 +142,38 @@ def _material(product: Product) -> models.Material:
     )
 
 
-def _hardware(warehouse: models.Warehouse, links: Sequence[Link]) -> dict[str, int]:
-    installation = Installation.objects.create(
-        warehouse=warehouse, name="Ceiling anchors", tag_height_m=TAG_HEIGHT_M
+def _installation(warehouse: models.Warehouse, scenario: Scenario, rig: Rig) -> Installation:
+    installation = Installation(
+        warehouse=warehouse,
+        name=rig.installation,
+        tag_height_m=TAG_HEIGHT_M,
+        filter=FILTERS[rig.driver],
+        settings=rig.filter_settings,
     )
-    for name, (x_m, y_m, z_m) in floor.BEACONS_M.items():
-        Beacon.objects.create(installation=installation, name=name, x_m=x_m, y_m=y_m, z_m=z_m)
+    if rig.needs_start:
+        places_m = [scenario.tag_place_m(load) for load in scenario.loads if load.tag]
+        places_m += [forklift.place_m for forklift in scenario.forklifts]
+        installation.start_x_m, installation.start_y_m, _ = np.mean(places_m, axis=0).tolist()
+    installation.save()
+    for beacon in rig.beacons:
+        Beacon.objects.create(installation=installation, **beacon._asdict())
+    survey = [[x, y, rig.beacons[row].name, dbm] for x, y, row, dbm in rig.survey().tolist()]
+    if survey:
+        installation.surveys.create(name="Simulated survey", samples=survey)
+    if calibration := list(map(list, rig.calibration().tolist())):
+        installation.calibrations.create(name="Simulated calibration", samples=calibration)
+    return installation
+
+
+def _connections(installation: Installation, links: Sequence[Link]) -> dict[str, int]:
+    """Their transport is one for which the server opens no port and calls no broker."""
     return {
         link.name: Connection.objects.create(
             installation=installation,
             name=link.name,
             driver=link.driver,
-            transport=Connection.Transport.HTTP,
-            tag=warehouse.tags.filter(name=link.own_tag).first(),
+            transport="http" if "http" in drivers.get(link.driver).transports else "gateway",
+            tag=installation.warehouse.tags.filter(name=link.own_tag).first(),
         ).pk
         for link in links
     }

@@ -7,7 +7,7 @@ from itertools import cycle
 
 from palletwatch.demo import floor
 from palletwatch.demo.forklift import TICK_S, Action, Forklift, tag_place_m, wait
-from palletwatch.demo.stock import Load, opening_stock
+from palletwatch.demo.stock import FORKLIFT, Fleet, Load, stock_for
 from tracking.contract import Floats
 
 MISTAKE_EVERY_S = 210.0
@@ -17,20 +17,27 @@ MISTAKE_LASTS_S = 20.0  # at least: the driver first finishes the job in hand
 class Scenario:
     """It opens with a driver about to take a load to the wrong place."""
 
-    def __init__(self, seed: int, spot_names: Mapping[str, str]) -> None:
+    def __init__(self, seed: int, spot_names: Mapping[str, str], fleet: Fleet) -> None:
         """`spot_names` is what `spot_names()` gave on an earlier run, or empty."""
         self.time_s = 0.0
-        self.loads = opening_stock()
+        self.loads = stock_for(fleet)
+        self._fleet = fleet
+        sections = floor.SECTIONS[: fleet.sections]
         self._restore(spot_names)
         self._chance = random.Random(seed)
         self.forklifts = [
-            Forklift(f"Forklift {number}", f"F{number:03}", self._start(section))
-            for number, section in enumerate(floor.SECTIONS, 1)
+            Forklift(
+                f"{FORKLIFT} {number}",
+                fleet.forklift_tag.format(number),
+                self._start(section),
+                fleet.pace,
+            )
+            for number, section in enumerate(sections, 1)
         ]
-        risky = [section for section in floor.SECTIONS if section.wrong_spot]
+        risky = [section for section in sections if section.wrong_spot]
         self._erring = cycle(sorted(risky, key=lambda section: bool(self._misplaced(section))))
         self._next_mistake = next(self._erring), 0.0
-        self._shifts = list(map(self._shift, self.forklifts, floor.SECTIONS))
+        self._shifts = list(map(self._shift, self.forklifts, sections))
 
     def tick(self) -> None:
         for shift in self._shifts:
@@ -53,7 +60,8 @@ class Scenario:
             load.spot = by_name.get(spot_names.get(load.sscc, ""), load.spot)
 
     def _start(self, section: floor.Section) -> floor.Spot:
-        return self._liquids(section)[0].spot if section.wrong_spot else section.north.spots[0]
+        liquids = self._liquids(section) if section.wrong_spot else []
+        return liquids[0].spot if liquids else section.north.spots[0]
 
     def _shift(self, forklift: Forklift, section: floor.Section) -> Action:
         while True:
@@ -83,15 +91,17 @@ class Scenario:
     def _put_right(self, forklift: Forklift, load: Load) -> Action:
         noticed_s = self.time_s + MISTAKE_LASTS_S
         while self.time_s < noticed_s:
-            yield from self._reshelve(forklift, load.area)
+            has_work = self._movable(load.area)
+            yield from self._reshelve(forklift, load.area) if has_work else wait(TICK_S)
         yield from forklift.move(load, self._free(load.area.spots))
 
     def _ordinary_job(self, forklift: Forklift, section: floor.Section) -> Action:
         if section.south.spots:
-            return self._reshelve(forklift, self._chance.choice([section.north, section.south]))
+            areas = [area for area in (section.north, section.south) if self._movable(area)]
+            return self._reshelve(forklift, self._chance.choice(areas))
         dock = section.south.floor_spots
         waiting = [load for load in self.loads if load.spot in dock]
-        if self._chance.randrange(len(dock) - 1) < len(waiting):
+        if self._chance.randrange(len(dock) - 1) < len(waiting) or not self._movable(section.north):
             return forklift.move(self._chance.choice(waiting), self._free(section.north.spots))
         return forklift.move(self._chance.choice(self._movable(section.north)), self._free(dock))
 
@@ -108,4 +118,5 @@ class Scenario:
 
     def _free(self, spots: Sequence[floor.Spot]) -> floor.Spot:
         taken = {load.spot.name for load in self.loads}
-        return self._chance.choice([spot for spot in spots if spot.name not in taken])
+        free = [spot for spot in spots if spot.name not in taken]
+        return self._chance.choice(list(filter(self._fleet.reaches, free)))

@@ -17,29 +17,33 @@ from hardware import inbox
 from hardware.models import Connection
 from hardware.serial_line import Chunk
 from palletwatch.demo import records
+from palletwatch.demo.choices import DEFAULT
 from palletwatch.demo.devices import Devices
 from palletwatch.demo.forklift import TICK_S
+from palletwatch.demo.rigs import RIGS
 from palletwatch.demo.scenario import Scenario
 
 logger = logging.getLogger(__name__)
 
 DELIVERY_S = 0.4
-ROLL_CALL_TICKS = 5  # enough readings for a filter to be sure of each tag
 MAX_CATCH_UP_S = 10.0  # after a longer pause, such as a laptop's sleep, that time is skipped
 
 
 class Simulation:
     """It knows no record but its connections, so edits change the books and never the truth."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, hardware: str = DEFAULT, seed: int | None = None) -> None:
         """Sets the demo up if this is its first start."""
         self._path = folder / "demo-truth.json"
         ids = records.connection_ids()
-        self._saved = {} if ids is None else _read_spot_names(self._path)
-        seed = secrets.randbits(32)
-        self.scenario = Scenario(seed, self._saved)
-        self._devices = Devices(self.scenario, seed)
-        self._connection_ids = ids or records.create(self.scenario, self._devices.links)
+        seed = secrets.randbits(32) if seed is None else seed
+        self._rig = rig = RIGS[hardware](seed)
+        self._saved = {} if ids is None or rig.needs_start else _read_spot_names(self._path)
+        self.scenario = Scenario(seed, self._saved, rig.fleet)
+        self._devices = Devices(self.scenario, rig)
+        self._connection_ids = ids or records.create(self.scenario, rig, self._devices.links)
+        if ids and rig.needs_start:
+            records.forget_tracks(ids.values())
         self._waiting: defaultdict[int, list[Chunk]] = defaultdict(list)
         self._clock_s = 0.0
 
@@ -79,7 +83,7 @@ class Simulation:
 
     def _roll_call(self, now_s: float) -> None:
         self._clock_s = now_s
-        for ticks_ago in reversed(range(ROLL_CALL_TICKS)):
+        for ticks_ago in reversed(range(round(self._rig.roll_call_s / TICK_S))):
             self._emit(now_s - ticks_ago * TICK_S, every_tag=True)
 
     def _emit(self, time_s: float, *, every_tag: bool = False) -> None:

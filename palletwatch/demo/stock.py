@@ -10,6 +10,22 @@ from palletwatch.demo.catalogue import Product
 
 _SSCC_START = "09521234"  # GS1 keeps the prefix 952 for demonstrations
 _UNTAGGED_EVERY = 5
+FORKLIFT = "Forklift"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fleet:
+    """What the hardware can follow. The default is four pallets in five, anywhere, at full speed."""
+
+    sections: int = len(floor.SECTIONS)  # how many have a forklift
+    tags_per_area: int | None = None  # if limited, tagged pallets also keep to the lowest level
+    south_tagged: bool = True
+    pace: float = 1.0  # the forklifts' share of their full speed
+    pallet_tag: str = "T{:03}"  # formats a number as an id that the hardware can have
+    forklift_tag: str = "F{:03}"
+
+    def reaches(self, spot: floor.Spot) -> bool:
+        return self.tags_per_area is None or spot.z_m == 0
 
 
 @dataclass(eq=False)
@@ -33,4 +49,20 @@ def opening_stock() -> list[Load]:
             sscc = f"{payload}{gs1_standard_check_digit(payload)}"
             tag = f"T{number:03}" if number % _UNTAGGED_EVERY else ""
             loads.append(Load(sscc, product, tag, area, spot))
+    return loads
+
+
+def stock_for(fleet: Fleet) -> list[Load]:
+    """The opening stock, with tags on no more pallets than the hardware can follow."""
+    loads = opening_stock()
+    if fleet.tags_per_area is None:
+        return loads
+    chosen: list[Load] = []
+    for section in floor.SECTIONS[: fleet.sections]:
+        for area in (section.north, section.south) if fleet.south_tagged else (section.north,):
+            low = [load for load in loads if load.spot in area.spots and fleet.reaches(load.spot)]
+            low.sort(key=lambda load: (load.product.state != "liquid", load.spot.y_m))
+            chosen += low[: fleet.tags_per_area]
+    for load in loads:
+        load.tag = fleet.pallet_tag.format(chosen.index(load) + 1) if load in chosen else ""
     return loads

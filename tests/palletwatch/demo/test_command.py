@@ -3,6 +3,8 @@ import sqlite3
 import subprocess
 from contextlib import closing
 
+import pytest
+
 from palletwatch.cli import demo
 from tests.palletwatch.demo.visit import running_demo
 from tests.support.processes import eventually
@@ -42,7 +44,8 @@ def test_it_alarms_and_carries_on_after_a_restart(tmp_path):
     assert "Traceback" not in second.process.output()
 
 
-def test_without_a_data_folder_it_keeps_away_from_the_real_one(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("hardware", "folder"), [("dwm1001", "demo"), ("chirp", "demo-chirp")])
+def test_without_a_data_folder_each_hardware_has_its_own(tmp_path, monkeypatch, hardware, folder):
     monkeypatch.setattr(demo, "default_data_dir", lambda: tmp_path)
     monkeypatch.delenv("PALLETWATCH_DATA")
-    assert demo._choose_storage() == tmp_path / "demo"
+    assert demo._choose_storage(hardware) == tmp_path / folder

@@ -9,10 +9,11 @@ import shapely
 
 from hardware.contract import drivers
 from palletwatch.demo import floor
-from palletwatch.demo.devices import RESTING_PERIOD_S, Devices
+from palletwatch.demo.devices import Devices
 from palletwatch.demo.forklift import TICK_S
+from palletwatch.demo.rigs import RIGS
 from palletwatch.demo.scenario import Scenario
-from palletwatch.demo.stock import opening_stock
+from palletwatch.demo.stock import Fleet, opening_stock
 from warehouse.hazards import with_parents
 from warehouse.identifiers import normal_pallet_code
 
@@ -44,7 +45,7 @@ def run(scenario, duration_s):
 
 @cache
 def long_run():
-    return run(Scenario(1, {}), 900)
+    return run(Scenario(1, {}, Fleet()), 900)
 
 
 def least_distances_m(run, first, second):
@@ -101,7 +102,7 @@ def test_nothing_jumps():
 
 
 def test_no_two_pallets_share_a_spot_and_untagged_ones_stay():
-    before, after = Scenario(1, {}).spot_names(), long_run().scenario.spot_names()
+    before, after = Scenario(1, {}, Fleet()).spot_names(), long_run().scenario.spot_names()
     assert len(set(after.values())) == len(after)
     moved = [load for load in opening_stock() if before[load.sscc] != after[load.sscc]]
     assert moved
@@ -123,24 +124,25 @@ def test_each_kind_of_mistake_is_made_and_put_right_again_and_again(pair):
 
 
 def test_a_new_mistake_comes_early_however_the_last_run_ended():
-    earlier = Scenario(2, {})
+    earlier = Scenario(2, {}, Fleet())
     for seed in range(12):
         for _ in range(round(50 / TICK_S)):
             earlier.tick()
-        again = run(Scenario(seed, earlier.spot_names()), 22)
+        again = run(Scenario(seed, earlier.spot_names(), Fleet()), 22)
         distances_m = [least_distances_m(again, *pair) for pair in OPPOSED]
         assert any(d[0] > CLEAR_M and d.min() < BREACH_M for d in distances_m)
 
 
 def test_pallets_are_where_they_were_left():
     left = long_run().scenario.spot_names()
-    assert Scenario(2, left).spot_names() == left
+    assert Scenario(2, left, Fleet()).spot_names() == left
 
 
 def test_the_real_drivers_read_every_tag_within_one_period():
-    scenario = Scenario(1, {})
-    devices = Devices(scenario, 1)
-    ticks = [devices.emit(tick * TICK_S) for tick in range(round(RESTING_PERIOD_S / TICK_S))]
+    scenario = Scenario(1, {}, Fleet())
+    rig = RIGS["dwm1001"](1)
+    devices = Devices(scenario, rig)
+    ticks = [devices.emit(tick * TICK_S) for tick in range(round(rig.resting_period_s / TICK_S))]
     heard = set()
     for link in devices.links:
         plugin = drivers.get(link.driver)
