@@ -1,6 +1,13 @@
 from django.contrib import admin
 
 from hardware.models import Connection
+from hardware.pages.passwords import BrokerPasswordForm
 from warehouse.admin import AuditedAdmin
+from warehouse.pages.forms import AuditedForm
 
-admin.site.register(Connection, AuditedAdmin)
+
+class ConnectionAdminForm(BrokerPasswordForm, AuditedForm):
+    pass
+
+
+admin.site.register(Connection, AuditedAdmin, form=ConnectionAdminForm)

@@ -1,4 +1,4 @@
-"""Keeps one thread reading each enabled serial connection, and follows edits to them."""
+"""Keeps one thread reading each enabled serial, MQTT or replay connection, and follows edits to them."""
 
 import logging
 import threading
@@ -9,14 +9,19 @@ from typing import Any
 from django import db
 
 from hardware import inbox
-from hardware.contract import drivers
-from hardware.models import Connection, ConnectionState
+from hardware.contract import Driver, drivers
+from hardware.models import Capture, Connection, ConnectionState
+from hardware.models.connections import USUAL_REPLAY_RATE_HZ
+from hardware.mqtt_link import MqttLink, topics_of
+from hardware.outlet import Deliver, Report
+from hardware.replay import Replay
 from hardware.screening import printable
 from hardware.serial_line import SerialLine
 
 logger = logging.getLogger(__name__)
 
 POLL_S = 1.0
+RETRY_S = 5.0
 
 
 @dataclass
@@ -30,7 +35,7 @@ def listen(stop: threading.Event) -> None:
     listeners: dict[int, _Listener] = {}
     while not stop.is_set():
         try:
-            wanted = Connection.objects.filter(enabled=True, transport=Connection.Transport.SERIAL)
+            wanted = Connection.objects.filter(enabled=True, transport__in=_LINKS)
             _follow(listeners, {connection.pk: connection for connection in wanted})
         except db.Error as error:
             logger.warning("Cannot read the connections: %s", error)
@@ -55,7 +60,8 @@ def _follow(listeners: dict[int, _Listener], wanted: dict[int, Connection]) -> N
 
 
 def _setup(c: Connection) -> tuple[Any, ...]:
-    return c.installation_id, c.driver, c.settings, c.port, c.baud
+    link = (c.transport, c.port, c.baud, c.broker, c.capture_name, c.replay_rate_hz)
+    return c.installation_id, c.driver, c.settings, link
 
 
 def _read(connection: Connection, stop: threading.Event) -> None:
@@ -64,17 +70,57 @@ def _read(connection: Connection, stop: threading.Event) -> None:
 
     try:
         plugin = drivers.get(connection.driver)
-        SerialLine(
-            connection.port,
-            connection.baud,
+        _LINKS[connection.transport](
+            connection,
             plugin(plugin.parse_settings(connection.settings)),
-            deliver=_reconnecting(lambda chunks: inbox.receive(connection, chunks)),
-            report=_reconnecting(report),
+            _reconnecting(lambda chunks: inbox.receive(connection, chunks)),
+            _reconnecting(report),
         ).run(stop)
     except Exception as error:
         report(str(error))
+        stop.wait(RETRY_S)
     finally:
         db.connection.close()
+
+
+def _serial(c: Connection, driver: Driver, deliver: Deliver, report: Report) -> SerialLine:
+    return SerialLine(c.port, c.baud, driver, deliver, report)
+
+
+def _mqtt(c: Connection, driver: Driver, deliver: Deliver, report: Report) -> MqttLink:
+    return MqttLink(c.broker, topics_of(driver), deliver, report)
+
+
+@dataclass
+class _StoredReplay:
+    """Plays once: a capture that has ended must not move pallets again at the next restart."""
+
+    connection: Connection
+    driver: Driver
+    deliver: Deliver
+    report: Report
+
+    def run(self, stop: threading.Event) -> None:
+        capture = Capture.objects.filter(connection=self.connection).first()
+        if capture is None:
+            self.report("No capture has been uploaded.")
+        elif not capture.played:
+            beacons = self.connection.installation.beacons.all()
+            beacons_m = {each.name: (each.x_m, each.y_m, each.z_m) for each in beacons}
+            rate_hz = self.connection.replay_rate_hz or USUAL_REPLAY_RATE_HZ
+            data = bytes(capture.data)
+            Replay(data, self.driver, rate_hz, beacons_m, self.deliver, self.report).run(stop)
+            if not stop.is_set():
+                Capture.objects.filter(pk=capture.pk).update(played=True)
+        db.connection.close()
+        stop.wait()
+
+
+_LINKS: dict[str, Callable[..., SerialLine | MqttLink | _StoredReplay]] = {
+    "serial": _serial,
+    "mqtt": _mqtt,
+    "replay": _StoredReplay,
+}
 
 
 def _reconnecting(function: Callable[[Any], None]) -> Callable[[Any], None]:

@@ -43,11 +43,20 @@ class ConnectionSerializer(ModelSerializer):
             "transport",
             "port",
             "baud",
+            "mqtt_host",
+            "mqtt_port",
+            "mqtt_tls",
+            "mqtt_ca",
+            "mqtt_username",
+            "mqtt_password",
+            "capture_name",
+            "replay_rate_hz",
             "tag",
             "enabled",
             "state",
             "rejects",
         ]
+        extra_kwargs = {"mqtt_password": {"write_only": True, "trim_whitespace": False}}
 
 
 class SecretSerializer(serializers.Serializer[Any]):
@@ -68,8 +77,8 @@ class ConnectionViewSet(EditViewSet):
         with self.editing():
             connection = self.get_editable()
             self.read_body(StrictSerializer)
-            if connection.transport != Connection.Transport.HTTP:
-                raise ConflictError(f"{connection} is not an HTTP connection.")
+            if not connection.takes_tokens:
+                raise ConflictError(f"{connection} is not an HTTP or gateway connection.")
             issuer = self.rights.token
             token = ApiToken(
                 user=self.rights.user,

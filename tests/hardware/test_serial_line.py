@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from hardware import serial_line
+from hardware import outlet, serial_line
 from hardware.drivers.dwm1001 import Dwm1001Driver, shell
 from hardware.serial_line import SerialLine, check_port_url
 from tests.hardware.devices import FakeDwm1001
@@ -166,9 +166,9 @@ def test_bytes_are_kept_while_delivery_fails():
 
 
 def test_a_full_backlog_drops_the_oldest_and_marks_the_break(monkeypatch):
-    monkeypatch.setattr(serial_line, "MAX_BACKLOG_BYTES", 8)
+    monkeypatch.setattr(outlet, "MAX_BACKLOG_BYTES", 8)
     with failing_inbox() as (module, inbox):
-        monkeypatch.setattr(serial_line, "BATCH_S", 1000)  # the next delivery is the last
+        monkeypatch.setattr(outlet, "BATCH_S", 1000)  # the next delivery is the last
         module.send(b"second")
         time.sleep(0.5)
         inbox.is_down = False
