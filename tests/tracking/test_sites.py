@@ -22,7 +22,8 @@ def test_filters_are_told_all_that_is_stored(installation):
     Rack.objects.create(warehouse=hall, name="R", x_m=10, y_m=2, bays=5, levels=2)
     Survey.objects.create(name="S", samples=[[1, 2, "b", -60], [1, 2, "gone", -70]], **own)
     Survey.objects.create(name="Old", samples=[[9, 9, "B", -90]], applied=False, **own)
-    Calibration.objects.create(name="C", samples=[[2, None, 2.1]], **own)
+    installation.filter = "ultrasound"
+    Calibration.objects.create(name="C", model="SL", samples=[[2, None, 2.1]], **own)
     site = StoredSite(installation).build()
     assert (site.start_m, site.periods_s[4], site.technologies[4]) == ((2, 3, 1), 0.5, "ble")
     assert site.walls_m.tolist() == [[5, 0, 5, 9]]

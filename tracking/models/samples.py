@@ -2,14 +2,20 @@
 
 import hashlib
 import json
+import math
 
+import numpy as np
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from tracking.commissioning.bias import Line, fit_line
+from tracking.commissioning.comparison import LABELS, LINE, NONE
+from tracking.contract import CALIBRATION, Records
 from tracking.models.installations import Installation
 from warehouse.models import Audited
 
 MAX_SAMPLES = 200_000
+MAX_BIAS_M, MAX_SCALE_ERROR = 10.0, 0.25  # beyond these, the samples are wrong and not the radio
 
 
 class Samples(Audited):
@@ -45,3 +51,31 @@ class Survey(Samples):
 
 class Calibration(Samples):
     """Each sample is distance_m, angle_deg or null, and range_m."""
+
+    model = models.CharField(
+        max_length=8, choices=[each for each in LABELS.items() if each[0] != NONE], default=LINE
+    )
+    bias_m = models.FloatField("bias", default=0.0, editable=False)
+    scale = models.FloatField(default=1.0, editable=False)
+
+    @property
+    def line(self) -> Line:
+        return Line(self.bias_m, self.scale)
+
+    def records(self) -> Records:
+        rows = [(d, math.nan if angle is None else angle, r) for d, angle, r in self.samples]
+        return np.array(rows, CALIBRATION)
+
+    def validate(self) -> None:
+        super().validate()
+        line = fit_line(self.records())
+        self.bias_m, self.scale = round(line.bias_m, 6), round(line.scale, 8)
+        if not self.applied:
+            return
+        if abs(self.bias_m) > MAX_BIAS_M or abs(self.scale - 1) > MAX_SCALE_ERROR:
+            raise ValidationError(
+                f"A bias of {self.bias_m:.2f} m with a scale of {self.scale:.3f} is too large to "
+                "apply. Check the units, and the true distances."
+            )
+        if other := self.installation.calibrations.filter(applied=True).exclude(pk=self.pk).first():
+            raise ValidationError(f"Calibration {other} is applied already.")

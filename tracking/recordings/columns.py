@@ -1,6 +1,7 @@
 """Reading a recording's tables, with their units and limits checked."""
 
 from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from tracking.contract import Floats
 from tracking.filters.base import MAX_COORDINATE_M
 from warehouse.errors import InputError
 from warehouse.sheets import Table, read_table
+from warehouse.sheets.spellings import length_unit
+from warehouse.units import LENGTH_UNITS
 
 _NAMES = ("tag", "beacon", "technology", "room")
 _METRES = ("m", "metre", "metres", "meter", "meters")
@@ -17,23 +20,52 @@ _UNITS = {
     **{"time": _SECONDS, "period": _SECONDS, "heading": _DEGREES, "angle": _DEGREES},
     **{"rssi": ("dbm",), "speed": ("m/s",)},
 }
+_SYNONYMS = {
+    "distance": ("true distance", "true range", "true", "actual distance", "actual", "reference"),
+    "range": ("measured range", "measured distance", "measured", "measurement"),
+    "angle": ("angle deg", "theta"),
+    "beacon": ("anchor", "access point", "bssid"),
+    "rssi": ("rssi dbm", "rss", "signal strength"),
+}
 
 
-def read_columns(path: Any, required: Collection[str], optional: Collection[str] = ()) -> Table:
-    columns = dict.fromkeys([*required, *optional], ())
+@dataclass(frozen=True)
+class Upload:
+    """A file from a person, who may have measured in any unit."""
+
+    name: str
+    data: bytes
+    length_unit: str = "m"  # of the columns whose headings give none
+
+
+def read_columns(source: Any, required: Collection[str], optional: Collection[str] = ()) -> Table:
+    """From a path, whose lengths are metres, or from an Upload."""
+    upload = source if isinstance(source, Upload) else None
+    columns = {name: _SYNONYMS.get(name, ()) if upload else () for name in [*required, *optional]}
     numeric = [name for name in columns if name not in _NAMES]
-    table = read_table(path, columns=columns, required=required, numeric=numeric)
+    table = read_table(
+        upload.data if upload else source,
+        name=upload.name if upload else None,
+        columns=columns,
+        required=required,
+        numeric=numeric,
+    )
     for name, column in table.columns.items():
-        units = _UNITS.get(name, _METRES)
-        if name in numeric and column.unit and column.unit.lower() not in units:
-            raise InputError(
-                f"{table.name}, column {column.heading!r}: the unit must be {units[0]}."
-            )
+        units, where = _UNITS.get(name, _METRES), f"{table.name}, column {column.heading!r}"
+        if name in numeric and upload and units is _METRES:
+            try:
+                unit = length_unit(column.unit or upload.length_unit)
+            except InputError as error:
+                raise InputError(f"{where}: {error}.") from error
+            table.columns[name] = replace(column, unit=unit)
+        elif name in numeric and column.unit and column.unit.lower() not in units:
+            raise InputError(f"{where}: the unit must be {units[0]}.")
     return table
 
 
 def numbers(table: Table, column: str, limit: float, *, may_be_empty: bool = False) -> Floats:
-    values = table.floats(column)
+    unit = table.columns[column].unit if column in table else ""
+    values = table.floats(column) * float(LENGTH_UNITS.get(unit, 1))
     if not may_be_empty and np.isnan(values).any():
         raise table.error(int(np.isnan(values).argmax()), column, "a number is needed")
     if (too_large := np.abs(values) > limit).any():

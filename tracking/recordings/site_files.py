@@ -47,7 +47,10 @@ def read_survey(source: Any, beacon_rows: Mapping[str, int], notes: list[str]) -
     table = read_columns(source, ("x", "y", "beacon", "rssi"))
     survey = np.empty(len(table), SURVEY)
     survey["x_m"], survey["y_m"] = coordinates(table, ("x", "y")).T
-    survey["beacon"] = [beacon_rows.get(name, NO_BEACON) for name in table.texts("beacon")]
+    rows = {name.casefold(): row for name, row in beacon_rows.items()} | dict(beacon_rows)
+    survey["beacon"] = [
+        rows.get(name, rows.get(name.casefold(), NO_BEACON)) for name in table.texts("beacon")
+    ]
     levels_dbm = survey["rssi_dbm"] = table.floats("rssi", lenient=True)
     faults = {
         "unknown beacon": survey["beacon"] == NO_BEACON,
@@ -61,7 +64,7 @@ def read_survey(source: Any, beacon_rows: Mapping[str, int], notes: list[str]) -
     return survey[~np.any(list(faults.values()), axis=0)]
 
 
-def read_calibration(source: Any) -> Records:
+def read_calibration(source: Any, notes: list[str] | None = None) -> Records:
     table = read_columns(source, ("distance", "range"), ("angle",))
     samples = np.empty(len(table), CALIBRATION)
     samples["distance_m"] = numbers(table, "distance", MAX_DISTANCE_M)
@@ -69,4 +72,6 @@ def read_calibration(source: Any) -> Records:
     samples["angle_deg"] = numbers(table, "angle", 180, may_be_empty=True)
     if (not_positive := samples["distance_m"] <= 0).any():
         raise table.error(int(not_positive.argmax()), "distance", "it must be more than 0")
+    if notes is not None:
+        notes += table.notes
     return samples

@@ -1,0 +1,1 @@
+"""Setting an installation to work: binding tags, calibrating ranges and surveying levels."""
