@@ -33,11 +33,18 @@ MENUS = {
         "Connections": "connection-list",
         "Tags": "tag-list",
         "Tag bindings": "tagbinding-list",
+        "Scan to bind": "tagbinding-scan",
+        "Calibrations": "calibration-list",
+        "Surveys": "survey-list",
     },
     "Manage": {"Health": "health", "Roles": "membership-list"},
 }
 _SHARED = {"material-list", "hazardclass-list"}
-_LEAST_ROLE = {"inventory-import": Role.OFFICER, "membership-list": Role.ADMINISTRATOR}
+_LEAST_ROLE = {
+    "tagbinding-scan": Role.OFFICER,
+    "inventory-import": Role.OFFICER,
+    "membership-list": Role.ADMINISTRATOR,
+}
 
 
 def context(request: HttpRequest) -> dict[str, Any]:

@@ -11,9 +11,9 @@ from django.shortcuts import redirect
 from django.urls import path, reverse_lazy
 
 from compliance.pages import alarms, audit, rules
-from hardware.pages import connections
+from hardware.pages import collecting, connections
 from palletwatch import health_pages
-from tracking.pages import installations, tags
+from tracking.pages import calibrations, installations, scanning, surveys, tags
 from warehouse.models import Pallet
 from warehouse.pages import materials, pallets, people, site, tokens
 from warehouse.pages.visit import View, Visit, page
@@ -42,6 +42,7 @@ MODEL_PAGES = [
     *(people.users, people.memberships),
     *(installations.installations, installations.beacons, tags.tags, tags.bindings),
     connections.connections,
+    *(calibrations.calibrations, surveys.surveys),
     rules.rules,
 ]
 
@@ -50,6 +51,13 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("pallets/<int:pk>/depart/", pallets.depart, "pallet-depart"),
     ("import/", pallets.import_sheet, "inventory-import"),
     ("connections/<int:pk>/token/", connections.issue_token, "connection-token"),
+    ("scan/", scanning.scan, "tagbinding-scan"),
+    ("calibrations/collect/", collecting.ranges.show, "calibration-collect"),
+    ("calibrations/<int:pk>/apply/", calibrations.apply, "calibration-apply"),
+    ("calibrations/<int:pk>/withdraw/", calibrations.calibrations.withdraw, "calibration-withdraw"),
+    ("surveys/collect/", collecting.levels.show, "survey-collect"),
+    ("surveys/<int:pk>/apply/", surveys.surveys.switch, "survey-apply"),
+    ("surveys/<int:pk>/withdraw/", surveys.surveys.withdraw, "survey-withdraw"),
     ("rules/restore/", rules.restore_pack, "rule-restore"),
     ("alarms/", alarms.show_list, "alarm-list"),
     ("alarms/<int:pk>/", alarms.show, "alarm-detail"),

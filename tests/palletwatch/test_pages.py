@@ -15,7 +15,7 @@ from hardware.models import RejectCount
 from palletwatch import health, pages
 from tests import factories as make
 from tests.warehouse.pages.browsing import send, signed_in
-from tracking.models import Beacon
+from tracking.models import Beacon, Calibration, Survey
 from warehouse import models, tokens, whereabouts
 from warehouse.models import AuditEntry
 from warehouse.pages.display import url_of
@@ -57,6 +57,8 @@ def stock(hall, n):
         models.Zone.objects.create(name=name, outline_m=outline_m, **own),
         models.Wall.objects.create(name=name, x1_m=0, y1_m=1, x2_m=5.4321, y2_m=1, **own),
         models.Slot.objects.create(name=name, x_m=9, y_m=9, **own),
+        Survey.objects.create(installation=installation, name=name, samples=[[1, 2, "A001", -60]]),
+        Calibration.objects.create(installation=installation, name=name, samples=[[2, 9, 2.1]]),
         models.Vehicle.objects.create(name=name, **own),
         models.HazardClass.objects.create(code=f"own {n}", name=name),
         *(user.memberships.get(), installation.beacons.first(), hall.rules.last()),
