@@ -1,12 +1,9 @@
 """`palletwatch decode`: a captured log as JSON lines."""
 
-import codecs
 import json
-import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain
 from typing import BinaryIO
 
 import click
@@ -14,31 +11,28 @@ import click
 from hardware.contract import Decoded, Driver, drivers
 from hardware.drivers.json_http.fields import to_fields
 from hardware.lines import LineDriver
+from hardware.saved_text import text_blocks
 from hardware.screening import screen
 from warehouse.errors import InputError
 
 BLOCK_BYTES = 64 * 1024
 MAX_MESSAGE_MIB = 16
 
-# How a log that was saved as text begins. UTF-32 is first, since its mark starts like UTF-16's.
-_ENCODINGS = {
-    rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32",
-    rb"\xff\xfe|\xfe\xff": "utf-16",
-    rb"(?:[\t-~]\0){8}": "utf-16-le",
-    rb"(?:\0[\t-~]){8}": "utf-16-be",
-}
-
 
 @click.command()
 @click.argument("driver_name", metavar="DRIVER")
 @click.argument("file", type=click.File("rb"))
-def decode(driver_name: str, file: BinaryIO) -> None:
+@click.option("--set", "pairs", metavar="NAME=VALUE", multiple=True, help="A setting of DRIVER.")
+def decode(driver_name: str, file: BinaryIO, pairs: tuple[str, ...]) -> None:
     """Print the readings in a captured log as JSON lines.
 
-    FILE may be - for standard input. Rejected input is counted by reason on standard error.
+    FILE may be - for standard input. An MQTT log is what `mosquitto_sub -v` prints.
+    Rejected input is counted by reason on standard error.
     """
+    if not all("=" in pair for pair in pairs):
+        raise InputError("--set takes NAME=VALUE.")
     driver_class = drivers.get(driver_name)
-    driver = driver_class(driver_class.parse_settings({}))
+    driver = driver_class(driver_class.parse_settings(dict(pair.split("=", 1) for pair in pairs)))
     readings = 0
     rejects: Counter[str] = Counter()
     samples: dict[str, str] = {}
@@ -60,7 +54,7 @@ def decode(driver_name: str, file: BinaryIO) -> None:
 
 def _decode(driver: Driver, file: BinaryIO) -> Iterator[Decoded]:
     if isinstance(driver, LineDriver):
-        yield from map(driver.feed, _text_blocks(file))
+        yield from map(driver.feed, text_blocks(_blocks(file)))
     elif "serial" in driver.transports:
         yield from map(driver.feed, _blocks(file))
     else:
@@ -73,17 +67,6 @@ def _blocks(file: BinaryIO) -> Iterator[bytes]:
         yield from iter(partial(file.read, BLOCK_BYTES), b"")
     except OSError as error:
         raise InputError(f"{_name(file)}: {error.strerror}") from error
-
-
-def _text_blocks(file: BinaryIO) -> Iterator[bytes]:
-    """The bytes that the device sent, even if an editor or PowerShell saved them as UTF-16."""
-    blocks = _blocks(file)
-    head = next(blocks, b"")
-    for start, encoding in _ENCODINGS.items():
-        if re.match(start, head):
-            texts = codecs.iterdecode(chain([head], blocks), encoding, "replace")
-            return (text.encode() for text in texts)
-    return chain([head.removeprefix(codecs.BOM_UTF8)], blocks)
 
 
 def _message(file: BinaryIO) -> bytes:

@@ -69,3 +69,31 @@ def test_a_missing_file_is_named(tmp_path):
     result = CliRunner().invoke(main, ["decode", "dwm1001", str(tmp_path / "gone.log")])
     assert result.exit_code == 2
     assert "gone.log" in result.stderr
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    ("driver", "name", "count"),
+    [
+        ("find3", "find3-wifi.jsonl", 991),
+        ("iw", "iw-scan-two-aps.txt", 2),
+        ("iw", "iw-scan-boottime.txt", 1),
+    ],
+)
+def test_real_wifi_logs(driver, name, count, encoding):
+    log = shared(f"reference/captures/{name}").read_text().replace("\n", "\r\n")
+    assert run(driver, log.encode(encoding)).stderr == f"{count} decoded, 0 rejected\n"
+
+
+def test_an_mqtt_log():
+    log = 'espresense/rooms/dock/status online\r\nespresense/devices/p1/dock {"rssi":-70}'
+    reading = {"kind": "rssi", "tag": "p1", "beacon": "dock", "rssi": -70}
+    assert printed(run("espresense", log.encode("utf-16"))) == [reading]
+
+
+@pytest.mark.parametrize(("pair", "said"), [("floor=1", "another floor"), ("floor", "NAME=VALUE")])
+def test_a_setting_can_be_given(pair, said):
+    location = '{"provider_id":"a","position":{"coordinates":[1,2]}}'
+    result = CliRunner().invoke(main, ["decode", "omlox", "-", "--set", pair], input=location)
+    assert result.exit_code == 2
+    assert said in result.stderr
