@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models.functions import Length
 
 from hardware import inbox
+from hardware.device_notes import DeviceNotes
 from hardware.intake import Intake
 from hardware.models import Connection, InboxBatch, InboxCursor
 from hardware.screening import printable
@@ -53,20 +54,21 @@ def _track(installation: Installation) -> bool:
         return False
 
     tags = Tag.objects.filter(warehouse=installation.warehouse).order_by().values_list("name", "pk")
-    tag_ids = {name.casefold(): pk for name, pk in tags}
+    notes = DeviceNotes({name.casefold(): pk for name, pk in tags}, live.beacon_ids)
     connections = Connection.objects.filter(pk__in={batch.connection_id for batch in batches})
     intakes = {
-        connection.pk: Intake(connection, tag_ids, live.beacon_rows)
-        for connection in connections.select_related("state")
+        connection.pk: Intake(connection, notes, live.beacon_rows)
+        for connection in connections.select_related("state", "installation__warehouse")
     }
     for batch in batches:
         intakes[batch.connection_id].take(batch)
-    live.update(np.concatenate([intake.readings() for intake in intakes.values()]))
+    live.update(np.concatenate([intake.timely_readings(live) for intake in intakes.values()]))
 
     hold(Lock.WAREHOUSE, installation.warehouse_id)
     live.save()
     for intake in intakes.values():
         intake.save(live.failed_tags)
+    notes.save(installation)
     InboxCursor(installation=installation, last_batch_id=batches[-1].pk).save()
     inbox.discard_old(installation.pk, batches[-1].pk)
     return True

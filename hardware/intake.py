@@ -1,6 +1,7 @@
 """One connection's share of a tracking pass: its decoder, its readings and its counts."""
 
 import logging
+import time
 from collections import Counter
 from collections.abc import Mapping
 from datetime import UTC, datetime
@@ -9,23 +10,29 @@ from typing import Any
 import numpy as np
 from django.db.models import F
 
-from hardware.contract import Decoded, Driver, Reading, Reject, drivers
+from hardware.contract import Battery, Decoded, Driver, Kind, Reading, Reject, drivers
+from hardware.device_notes import DeviceNotes
 from hardware.models import Connection, ConnectionState, InboxBatch, RejectCount
 from hardware.screening import printable, screen
+from hardware.strangers import Hearing
+from tracking import pulses
 from tracking.contract import NO_BEACON, READING, Records
+from tracking.live import LiveFilter
+from warehouse.clock import horizon_s
 
 logger = logging.getLogger(__name__)
 
 MAX_REASONS = 100  # for one connection, should a driver not keep to fixed phrases
+LATE = "arrived after newer readings"
 
 
 class Intake:
     def __init__(
-        self, connection: Connection, tag_ids: Mapping[str, int], beacon_rows: Mapping[str, int]
+        self, connection: Connection, notes: DeviceNotes, beacon_rows: Mapping[str, int]
     ) -> None:
-        """Both mappings are keyed by the case-folded name."""
+        """`beacon_rows` is keyed by the case-folded name."""
         self._connection = connection
-        self._tag_ids = tag_ids
+        self._notes = notes
         self._beacon_rows = beacon_rows
         self._driver: Driver | None = None
         state = connection.state
@@ -34,13 +41,18 @@ class Intake:
         self._rows: list[tuple[Any, ...]] = []
         self._counts: Counter[str] = Counter()
         self._samples: dict[str, str] = {}
-        self._heard_s = 0.0
+        self._timely = np.empty(0, READING)
+        self._received_s = 0.0  # of the newest batch
+        self._heard_s = 0.0  # of the newest that was not just a break in the stream
 
     def take(self, batch: InboxBatch) -> None:
         data = bytes(batch.data)
-        self._heard_s = batch.received_s
+        received_s = batch.received_s if batch.received_s <= horizon_s() else time.time()
+        self._received_s = max(self._received_s, received_s)
+        if data:
+            self._heard_s = max(self._heard_s, received_s)
         try:
-            decoded = screen(self._decode(data), batch.received_s)
+            decoded = screen(self._decode(data), received_s, self._blame)
         except Exception as error:
             logger.exception("The driver of %s raised", self._connection)
             self._driver_error = printable(f"{type(error).__name__}: {error}")
@@ -50,25 +62,51 @@ class Intake:
             self._reject(reason, sample)
         for reading in decoded.readings:
             self._resolve(reading)
+        for battery in decoded.batteries:
+            self._note_battery(battery)
 
-    def readings(self) -> Records:
-        return np.array(self._rows, READING)
+    def timely_readings(self, live: LiveFilter) -> Records:
+        """Call once, after the last batch."""
+        readings = np.array(self._rows, READING)
+        late = live.are_late(readings)
+        if late.any():
+            age_s = self._received_s - readings["time_s"][late].min()
+            self._refuse(readings[late], LATE, f"Up to {age_s:,.0f} s old on arrival.")
+        self._timely = readings[~late]
+        return self._timely
 
     def save(self, failed_tags: set[int]) -> None:
         """`failed_tags` are those whose readings the filter could not take."""
-        failed = sum(row[1] in failed_tags for row in self._rows) if failed_tags else 0
-        if failed:
-            self._reject("filter failed", "See the health page.", failed)
-        heard_at = datetime.fromtimestamp(self._heard_s, UTC)
+        failed = np.isin(self._timely["tag"], list(failed_tags))
+        if failed.any():
+            self._refuse(self._timely[failed], "filter failed", "See the health page.")
+        accepted = self._timely[~failed]
         ConnectionState.objects.filter(connection=self._connection).update(
             decoder=self._saved,
             decoder_name=self._connection.driver,
             driver_error=self._driver_error,
-            heard_at=heard_at,
-            accepted=F("accepted") + len(self._rows) - failed,
+            accepted=F("accepted") + len(accepted),
+            **self._pulse(accepted),
         )
         if self._counts:
-            self._save_rejects(heard_at)
+            self._save_rejects(datetime.fromtimestamp(self._received_s, UTC))
+
+    def _pulse(self, accepted: Records) -> dict[str, Any]:
+        """The fields of the connection's state that say when it was heard, and how often."""
+        if not self._heard_s:
+            return {}
+        state = self._connection.state
+        before_s = state.heard_at.timestamp() if state.heard_at else 0.0
+        pulse = (0, before_s, state.rate_since_s, state.rate_counted, state.rate_hz)
+        table = np.array([pulse] if before_s <= horizon_s() else [], pulses.PULSE)
+        heard_s = max([self._heard_s, *table["heard_s"].tolist()])
+        fields: dict[str, Any] = {"heard_at": datetime.fromtimestamp(heard_s, UTC)}
+        if time.time() - heard_s <= self._connection.installation.warehouse.stale_after_s:
+            fields["is_silent"] = False
+        rows = pulses.advanced(table, np.zeros(len(accepted), np.int64), accepted["time_s"])
+        for _, _, since_s, counted, rate_hz in rows.tolist():
+            fields |= {"rate_since_s": since_s, "rate_counted": counted, "rate_hz": rate_hz}
+        return fields
 
     def _decode(self, data: bytes) -> Decoded:
         if self._driver is None:
@@ -82,8 +120,10 @@ class Intake:
 
     def _resolve(self, reading: Reading) -> None:
         kind, tag_name, beacon_name, value, x_m, y_m, z_m, time_s, _ = reading
-        tag = self._tag_ids.get(tag_name.casefold()) if tag_name else self._connection.tag_id
+        tag = self._tag_id(tag_name)
         beacon = self._beacon_rows.get(beacon_name.casefold()) if beacon_name else NO_BEACON
+        if tag is None or beacon is None:
+            self._note_strangers(reading, tag, beacon)
         if tag is None and not tag_name:
             self._reject("no tag named", "Set this connection's own tag.")
         elif tag is None:
@@ -92,6 +132,34 @@ class Intake:
             self._reject("unknown beacon", beacon_name)
         else:
             self._rows.append((time_s, tag, beacon, kind, value, x_m, y_m, z_m))
+
+    def _tag_id(self, name: str) -> int | None:
+        return self._notes.tag_ids.get(name.casefold()) if name else self._connection.tag_id
+
+    def _note_strangers(self, reading: Reading, tag: int | None, beacon: int | None) -> None:
+        tags, beacons = self._notes.tags, self._notes.beacons
+        for notes, name, known in ((tags, reading.tag, tag), (beacons, reading.beacon, beacon)):
+            if name and known is None:
+                hearing = Hearing(name, reading.time_s, reading.kind == Kind.RSSI)
+                notes.unknown[name.casefold()] = hearing
+
+    def _note_battery(self, battery: Battery) -> None:
+        if tag := self._tag_id(battery.device):
+            self._notes.tags.battery(tag, battery)
+        elif beacon := self._notes.beacon_ids.get(battery.device.casefold()):
+            self._notes.beacons.battery(beacon, battery)
+
+    def _blame(self, reading: Reading, reason: str) -> None:
+        if tag := self._tag_id(reading.tag):
+            self._notes.tags.rejects[tag][reason] += 1
+        if beacon := self._notes.beacon_ids.get(reading.beacon.casefold()):
+            self._notes.beacons.rejects[beacon][reason] += 1
+
+    def _refuse(self, readings: Records, reason: str, sample: str) -> None:
+        self._reject(reason, sample, len(readings))
+        tags, counts = np.unique(readings["tag"], return_counts=True)
+        for tag, count in zip(tags.tolist(), counts.tolist(), strict=True):
+            self._notes.tags.rejects[tag][reason] += count
 
     def _reject(self, reason: str, sample: str, count: int = 1) -> None:
         self._counts[reason] += count

@@ -1,6 +1,7 @@
 """The checks that every decoded reading passes, whichever driver it came from."""
 
 import math
+from collections.abc import Callable
 
 from hardware.contract import Battery, Decoded, Kind, Reading, Reject
 
@@ -18,10 +19,13 @@ MAX_AGE_S = 30 * 86_400.0
 NOT_FINITE = "not a finite number"
 
 
-def screen(decoded: Decoded, received_s: float | None) -> Decoded:
+def screen(
+    decoded: Decoded, received_s: float | None, blame: Callable[[Reading, str], None] | None = None
+) -> Decoded:
     """Move impossible readings to the rejects, and make every reject safe to store and show.
 
     Given the time of arrival, each reading that is kept has a time, and none is later than that.
+    `blame` is told of each reading that is refused, and why.
     """
     rejects = [
         Reject(printable(reason, MAX_NAME_CHARS), printable(sample))
@@ -32,6 +36,8 @@ def screen(decoded: Decoded, received_s: float | None) -> Decoded:
         reason = _name_fault(reading) or _value_fault(reading) or _time_fault(reading, received_s)
         if reason:
             rejects.append(Reject(reason, _describe(reading)))
+            if blame:
+                blame(reading, reason)
         elif received_s is None or reading.time_s <= received_s:
             readings.append(reading)
         else:

@@ -10,9 +10,9 @@ from compliance.contract import rules
 from compliance.models import JudgeState
 from hardware.contract import drivers
 from hardware.inbox import backlogs_s
-from hardware.models import ConnectionState
+from hardware.models import Connection, ConnectionState
 from tracking.contract import filters
-from tracking.models import FilterState, Installation
+from tracking.models import Beacon, BeaconWatch, FilterState, Installation
 from warehouse.models import Warehouse
 
 MAX_LAG_S = 10
@@ -27,7 +27,23 @@ class Problem(NamedTuple):
 
 
 def problems(warehouse_ids: Collection[int]) -> list[Problem]:
-    return [*_judging(warehouse_ids), *_tracking(warehouse_ids), *_connections(warehouse_ids)]
+    return [
+        *_replays(warehouse_ids),
+        *_judging(warehouse_ids),
+        *_tracking(warehouse_ids),
+        *_connections(warehouse_ids),
+        *_beacons(warehouse_ids),
+    ]
+
+
+def _replays(warehouse_ids: Collection[int]) -> list[Problem]:
+    replays = Connection.objects.filter(
+        enabled=True, transport="replay", installation__warehouse__in=warehouse_ids
+    )
+    return [
+        Problem(pk, f"Connection {name} replays a capture. Its positions are not live data.")
+        for pk, name in replays.values_list("installation__warehouse", "name")
+    ]
 
 
 def _judging(warehouse_ids: Collection[int]) -> list[Problem]:
@@ -69,11 +85,25 @@ def _tracking(warehouse_ids: Collection[int]) -> list[Problem]:
 def _connections(warehouse_ids: Collection[int]) -> list[Problem]:
     states = ConnectionState.objects.filter(
         connection__enabled=True, connection__installation__warehouse__in=warehouse_ids
-    ).exclude(link_error="", driver_error="")
+    ).exclude(link_error="", driver_error="", is_silent=False)
     return [
         Problem(
             state.connection.installation.warehouse_id,
-            f"Connection {state.connection} fails: {state.link_error or state.driver_error}",
+            f"Connection {state.connection} fails: {error}"
+            if (error := state.link_error or state.driver_error)
+            else f"Connection {state.connection} is silent.",
         )
         for state in states.select_related("connection__installation")
+    ]
+
+
+def _beacons(warehouse_ids: Collection[int]) -> list[Problem]:
+    watches = BeaconWatch.objects.filter(installation__warehouse__in=warehouse_ids)
+    ids = [
+        each["beacon"] for found in watches.values_list("misplaced", flat=True) for each in found
+    ]
+    named = Beacon.objects.filter(pk__in=ids).values_list("installation__warehouse", "name")
+    return [
+        Problem(pk, f"Beacon {name} seems to have been moved or mistyped, so places may be wrong.")
+        for pk, name in named
     ]

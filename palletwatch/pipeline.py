@@ -3,13 +3,16 @@
 1. Receive: `hardware.inbox.receive`, called by a request or by `hardware.listeners`.
 2. Track and 3. Judge: the stages below, run by `palletwatch.single` or `palletwatch.celery`.
 4. Tell: `warehouse.push`, after each commit.
+
+The other two stages look after the hardware, and only the sweep asks for them.
 """
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 from compliance import judge
-from hardware import drain
+from hardware import drain, watchdog
+from tracking import beacon_watch
 
 SWEEP_INTERVAL_S = 1.0
 
@@ -21,5 +24,7 @@ class Stage(NamedTuple):
 
 STAGES = {
     "track": Stage(drain.due, drain.drain),
+    "watch": Stage(watchdog.due, watchdog.watch),
     "judge": Stage(judge.due, judge.judge),
+    "check beacons": Stage(beacon_watch.due, beacon_watch.check),
 }

@@ -2,22 +2,29 @@
 
 import logging
 import uuid
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cache
 
 import numpy as np
 from django.db import DatabaseError, transaction
+from numpy.typing import NDArray
 
-from tracking.contract import FIX, Records
+from tracking import beacon_watch, pulses
+from tracking.contract import FIX, READING, Records
 from tracking.models import FilterState, Installation, TagState
 from tracking.sightings import sightings_of
 from tracking.sites import StoredSite
 from tracking.tracker import Tracker
 from tracking.warming import fill_cache_in_background, warm_up
+from warehouse.clock import horizon_s
 from warehouse.whereabouts import record_sightings
 
 logger = logging.getLogger(__name__)
+
+MOST_LATE_S = 1.0  # two listeners may report one moment this far apart
+
+_RATE_FIELDS = ("rate_since_s", "rate_counted", "rate_hz")
 
 
 @dataclass
@@ -27,6 +34,7 @@ class _Warm:
     tracker: Tracker
     stamp: uuid.UUID | None
     restored_tags: set[int] = field(default_factory=set)
+    heard: Records = field(default_factory=lambda: np.empty(0, pulses.PULSE))
 
 
 _warm: dict[int, _Warm] = {}
@@ -52,6 +60,7 @@ class LiveFilter:
         self._site = StoredSite(installation)
         self._setup = self._site.digest
         self.beacon_rows = self._site.beacon_rows
+        self.beacon_ids = {beacon.name.casefold(): beacon.pk for beacon in self._site.beacons}
         self.failed_tags: set[int] = set()
         stored = FilterState.objects.filter(installation=installation).first()
         self._state = stored if stored and stored.setup == self._setup else None
@@ -59,21 +68,28 @@ class LiveFilter:
         warm = _warm.pop(installation.pk, None)
         is_current = warm and self._state and warm.stamp == self._state.stamp
         self._warm = warm if warm and is_current else self._load()
-        self._heard_s: dict[int, float] = {}
+        self._taken = np.empty(0, READING)
+        self._set_back_tags: set[int] = set()
         self._fixes = np.empty(0, FIX)
         self._error = ""
 
+    def are_late(self, readings: Records) -> NDArray[np.bool_]:
+        """Which are older than what their tag's filter has had, and so must be kept from it."""
+        self._recall(readings)
+        heard_s = pulses.looked_up(self._warm.heard, readings["tag"])["heard_s"]
+        return readings["time_s"] < heard_s - MOST_LATE_S
+
     def update(self, readings: Records) -> None:
         """A tag that makes the filter raise goes into `failed_tags`, and harms no other."""
+        readings = self._site.corrected(readings)
+        self._recall(readings)
         try:
             self._fixes = self._filtered(readings)
         except Exception as error:
             logger.exception("The filter of %s raised", self._installation)
             self._error = f"{type(error).__name__}: {error}"
             self._fixes = self._filtered_tag_by_tag(readings)
-        good = readings[~np.isin(readings["tag"], list(self.failed_tags))]
-        good = np.sort(good[["time_s", "tag"]], order="time_s")
-        self._heard_s = dict(zip(good["tag"].tolist(), good["time_s"].tolist(), strict=True))
+        self._taken = readings[~np.isin(readings["tag"], list(self.failed_tags))]
 
     def save(self) -> None:
         """Write positions and the filter's state, under the warehouse's lock."""
@@ -81,20 +97,26 @@ class LiveFilter:
         record_sightings(installation.warehouse_id, sightings_of(self._fixes))
         if self._state is None:
             installation.tag_states.update(state=b"")
+        beacon_watch.note(installation, self._site.beacons, self._taken, self._fixes)
+        heard = pulses.advanced(self._warm.heard, self._taken["tag"], self._taken["time_s"])
+        self._warm.heard = pulses.merged(self._warm.heard, heard)
         states = [
             TagState(
                 installation=installation,
                 tag_id=tag,
                 heard_at=datetime.fromtimestamp(heard_s, UTC),
                 state=tracker.save_tag(tag),
+                rate_since_s=since_s,
+                rate_counted=counted,
+                rate_hz=rate_hz,
             )
-            for tag, heard_s in self._heard_s.items()
+            for tag, heard_s, since_s, counted, rate_hz in heard.tolist()
         ]
         TagState.objects.bulk_create(
             states,
             update_conflicts=True,
             unique_fields=["installation", "tag"],
-            update_fields=["heard_at", "state"],
+            update_fields=["heard_at", "state", *_RATE_FIELDS],
         )
         self._warm.stamp = uuid.uuid4()
         FilterState(
@@ -114,17 +136,35 @@ class LiveFilter:
             tracker.restore_shared(bytes(self._state.shared))
         return _Warm(tracker, None)
 
+    def _recall(self, readings: Records) -> None:
+        """Find when these tags were last heard. One heard in the future starts afresh."""
+        tags = np.unique(readings["tag"])
+        missing = np.setdiff1d(tags, self._warm.heard["id"], assume_unique=True)
+        if len(missing):
+            states = self._installation.tag_states.filter(tag__in=missing.tolist())
+            stored = states.values_list("tag", "heard_at", *_RATE_FIELDS)
+            rows = [(tag, at.timestamp(), *rate) for tag, at, *rate in stored]
+            self._warm.heard = pulses.merged(self._warm.heard, np.array(rows, pulses.PULSE))
+        found = pulses.looked_up(self._warm.heard, tags)
+        ahead = found["heard_s"] > horizon_s()
+        self._set_back_tags.update(tags[ahead].tolist())
+        found[ahead] = pulses.looked_up(found[:0], tags[ahead])
+        self._warm.heard = pulses.merged(self._warm.heard, found)
+
     def _filtered(self, readings: Records) -> Records:
-        new_tags = set(readings["tag"].tolist()) - self._warm.restored_tags
+        tags = set(readings["tag"].tolist())
+        new_tags = tags - self._warm.restored_tags
         if new_tags and self._state:
             stored = self._installation.tag_states.filter(tag__in=new_tags)
             for tag, state in stored.values_list("tag", "state"):
                 self._warm.tracker.restore_tag(tag, bytes(state))
+        for tag in tags & self._set_back_tags:
+            self._warm.tracker.restore_tag(tag, b"")
         self._warm.restored_tags |= new_tags
         return self._warm.tracker.update(readings)
 
     def _filtered_tag_by_tag(self, readings: Records) -> Records:
-        self._warm = self._load()
+        self._warm = replace(self._load(), heard=self._warm.heard)
         parts = [np.empty(0, FIX)]
         for tag in np.unique(readings["tag"]).tolist():
             try:

@@ -12,8 +12,10 @@ from compliance.judge.alarms import AlarmBook
 from compliance.judge.world import World
 from compliance.models import JudgeState
 from warehouse import push
+from warehouse.clock import horizon_s
 from warehouse.locks import Lock, try_to_hold
 from warehouse.models import Change, Warehouse
+from warehouse.whereabouts.rewinding import rewind
 
 MAX_PASS_CHANGES = 2000
 KEEP_JUDGED = timedelta(minutes=5)  # long enough for another worker's world to catch up
@@ -40,6 +42,11 @@ def judge(warehouse_id: int) -> bool:
         state = state or JudgeState(warehouse=warehouse)
         now_s = time.time()
         judged_s = state.judged_at.timestamp() if state.judged_at else 0.0
+        if judged_s > horizon_s():
+            rewind(warehouse_id, judged_s - now_s)
+            state.judged_at = datetime.fromtimestamp(now_s, UTC)
+            state.save()
+            return True  # in a pass of its own, since alarms need a lock that comes earlier
         world = _world_at(state, judged_s)
         book = AlarmBook(warehouse, world, state.timers)
         # Not at `now_s`: a delay must not run out before the changes that waited are seen.
@@ -66,6 +73,8 @@ def _world_at(state: JudgeState, judged_s: float) -> World:
     """The warehouse as it was at the last change judged, by this worker or by another."""
     # Taken out until the commit, so that a pass that is rolled back leaves no trace here.
     world = _worlds.pop(state.warehouse_id, None)
+    if world and world.is_ahead:
+        world = None
     if world and world.cursor == state.last_change_id:
         return world
     changes = Change.objects.filter(warehouse_id=state.warehouse_id).order_by("pk")

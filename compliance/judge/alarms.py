@@ -1,18 +1,22 @@
 """From findings to alarms: when one opens, worsens and clears."""
 
 import json
+import time
+from collections import ChainMap
 from datetime import UTC, datetime
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from django.utils import timezone
 
 from compliance.contract import Finding, FindingKey, Status
+from compliance.judge.faults import MONITORING, read_faults
 from compliance.judge.world import World
 from compliance.models import Alarm
 from compliance.services import described, save_transition
 from warehouse import push
 from warehouse.audit.context import attributed
+from warehouse.clock import horizon_s
 from warehouse.locks import Lock, hold
 from warehouse.models import Warehouse
 
@@ -38,15 +42,21 @@ class AlarmBook:
         self._world = world
         self._active = {tuple(json.loads(alarm.key)): alarm for alarm in warehouse.alarms.active()}
         self._rising, self._falling = (
-            {tuple(key): Timer(*timer) for key, timer in timers.get(name, ())}
+            {tuple(key): _resumed(*timer) for key, timer in timers.get(name, ())}
             for name in ("rising", "falling")
         )
         self._edited: set[FindingKey] = set()
+        self._faults, self._fault_titles = read_faults(warehouse)
+        self._unseen_faults = {
+            *self._faults,
+            *(key for key in self._active if key[0] == MONITORING),
+        }
 
     def review(self, time_s: float, *, at_once: bool) -> None:
         """Act on what has changed in the world, and on the delays that have run out."""
         keys, engine_is_new = self._world.settle()
-        findings = self._world.engine.findings
+        findings = ChainMap(self._faults, cast(Any, self._world.engine.findings))
+        keys, self._unseen_faults = keys | self._unseen_faults, set()
         if engine_is_new:
             keys = keys | self._active.keys() | self._rising.keys()
         for key in sorted(keys):
@@ -170,7 +180,7 @@ class AlarmBook:
 
     def _wording(self, finding: Finding) -> dict[str, Any]:
         return {
-            "rule_name": self._world.rule_name(finding.rule),
+            "rule_name": self._fault_titles.get(finding.key) or self._world.rule_name(finding.rule),
             "citation": finding.citation,
             "pallets": list(finding.pallets),
             "measured": _text(finding.measured),
@@ -179,6 +189,11 @@ class AlarmBook:
             "message": finding.message,
             "remedy": finding.remedy,
         }
+
+
+def _resumed(since_s: float, at_once: bool) -> Timer:
+    """A delay that began before the clock was set back starts again."""
+    return Timer(since_s if since_s <= horizon_s() else time.time(), at_once)
 
 
 def _text(amount: Decimal | None) -> str:

@@ -1,6 +1,7 @@
 """One warehouse as the rule engine sees it, moved forward through the feed of changes."""
 
 import math
+import time
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -9,6 +10,7 @@ from compliance.contract import FindingKey, Load, Place
 from compliance.engine import Engine
 from compliance.judge.loads import read_loads, read_places, read_specs
 from warehouse import feed
+from warehouse.clock import horizon_s
 from warehouse.models import Change, Warehouse
 
 STEP_S = 0.25  # moves this close in time are judged together
@@ -25,7 +27,7 @@ class World:
     def apply(self, step: list[Change]) -> Iterator[float]:
         """Apply one tracked change, or one transaction's edits, pausing at each moment to judge."""
         self.cursor = step[-1].pk
-        self._clock_s = max(self._clock_s, step[-1].created_at.timestamp())
+        self._clock_s = max(self._clock_s, min(step[-1].created_at.timestamp(), time.time()))
         if step[0].tracked:
             moves = feed.unpack(step[0].moves).tolist()
             for _, group in groupby(moves, lambda move: move[1] // STEP_S):
@@ -40,6 +42,11 @@ class World:
             moved = {pk for change in step for pk in feed.unpack(change.moves)["pallet"].tolist()}
             self._read(edited | moved)
         yield self._clock_s
+
+    @property
+    def is_ahead(self) -> bool:
+        """Of the server's clock, which must have been set back."""
+        return self._clock_s > horizon_s()
 
     def mark_silent(self, now_s: float) -> None:
         self._clock_s = max(self._clock_s, now_s)

@@ -9,6 +9,12 @@ class ConnectionState(models.Model):
     decoder_name = models.CharField(max_length=64, blank=True)  # the driver that saved it
     heard_at = models.DateTimeField(null=True)
     accepted = models.BigIntegerField(default=0)  # readings that reached the filter
+    # The fields of `tracking.pulses.PULSE`, for the readings that were accepted.
+    rate_since_s = models.FloatField(default=0)
+    rate_counted = models.BigIntegerField(default=0)
+    rate_hz = models.FloatField(default=0)
+    watched_since = models.DateTimeField(null=True)  # empty while it is switched off
+    is_silent = models.BooleanField(default=False)
     link_error = models.TextField(blank=True)
     driver_error = models.TextField(blank=True)
 

@@ -19,6 +19,25 @@ class FilterState(models.Model):
         return f"Filter of {self.installation}"
 
 
+class BeaconWatch(models.Model):
+    """All of an installation's beacons in one row; see `tracking.beacon_watch`."""
+
+    installation = models.OneToOneField(
+        Installation, models.CASCADE, primary_key=True, related_name="beacon_watch"
+    )
+    pulses = models.BinaryField(default=b"")  # PULSE rows, by the beacon's id
+    layout = models.CharField(max_length=64)  # a hash of the places that the rest was learnt on
+    window_s = models.FloatField(default=0)  # when the gathering of `pending` began
+    pending = models.BinaryField(default=b"")  # READING rows
+    rounds = models.BinaryField(default=b"")  # ROUND rows
+    has_news = models.BooleanField(default=False)  # there are rounds since the last check
+    checked_s = models.FloatField(default=0)
+    misplaced = models.JSONField(default=list)  # the fields of Misplaced, with the beacon's id
+
+    def __str__(self) -> str:
+        return f"Beacons of {self.installation}"
+
+
 class TagState(models.Model):
     """What one installation knows of one tag."""
 
@@ -26,6 +45,10 @@ class TagState(models.Model):
     tag = models.ForeignKey(Tag, models.CASCADE, related_name="states")
     heard_at = models.DateTimeField()
     state = models.BinaryField()
+    # With `heard_at`, the fields of `tracking.pulses.PULSE`.
+    rate_since_s = models.FloatField(default=0)
+    rate_counted = models.BigIntegerField(default=0)
+    rate_hz = models.FloatField(default=0)
 
     class Meta:
         constraints = [
