@@ -31,6 +31,8 @@ MENUS = {
         "Installations": "installation-list",
         "Beacons": "beacon-list",
         "Connections": "connection-list",
+        "Device health": "connectionhealth-list",
+        "Unknown devices": "stranger-list",
         "Tags": "tag-list",
         "Tag bindings": "tagbinding-list",
         "Scan to bind": "tagbinding-scan",

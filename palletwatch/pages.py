@@ -11,7 +11,7 @@ from django.shortcuts import redirect
 from django.urls import path, reverse_lazy
 
 from compliance.pages import alarms, audit, rules
-from hardware.pages import collecting, connections
+from hardware.pages import adoption, collecting, connections, devices, raw_lines
 from palletwatch import health_pages
 from tracking.pages import calibrations, installations, scanning, surveys, tags
 from warehouse.models import Pallet
@@ -58,6 +58,13 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("surveys/collect/", collecting.levels.show, "survey-collect"),
     ("surveys/<int:pk>/apply/", surveys.surveys.switch, "survey-apply"),
     ("surveys/<int:pk>/withdraw/", surveys.surveys.withdraw, "survey-withdraw"),
+    ("connections/<int:pk>/raw/", raw_lines.show, "connection-raw"),
+    ("devices/", devices.connections, "connectionhealth-list"),
+    ("devices/beacons/", devices.beacons, "beaconhealth-list"),
+    ("devices/tags/", devices.tags, "taghealth-list"),
+    ("devices/unknown/", adoption.show_list, "stranger-list"),
+    ("devices/unknown/<int:pk>/adopt/", adoption.adopt, "stranger-adopt"),
+    ("devices/unknown/<int:pk>/ignore/", adoption.ignore, "stranger-ignore"),
     ("rules/restore/", rules.restore_pack, "rule-restore"),
     ("alarms/", alarms.show_list, "alarm-list"),
     ("alarms/<int:pk>/", alarms.show, "alarm-detail"),

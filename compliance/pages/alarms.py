@@ -107,7 +107,7 @@ def show(visit: Visit, pk: int) -> HttpResponse:
         form=CommentForm() if visit.has(Role.OFFICER) and not alarm.acknowledged_at else None,
         facts=[("Details", facts(alarm, details, visit.units))],
         panels=[
-            panel("Pallets", pallets, places, visit.units),
+            *([panel("Pallets", pallets, places, visit.units)] if alarm.pallets else []),
             trail_panel(visit, alarm, "Timeline"),
         ],
     )

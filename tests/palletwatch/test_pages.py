@@ -11,7 +11,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from compliance.judge import judge
-from hardware.models import RejectCount
+from hardware.models import RejectCount, Stranger
 from palletwatch import health, pages
 from tests import factories as make
 from tests.warehouse.pages.browsing import send, signed_in
@@ -60,6 +60,16 @@ def stock(hall, n):
         Survey.objects.create(installation=installation, name=name, samples=[[1, 2, "A001", -60]]),
         Calibration.objects.create(installation=installation, name=name, samples=[[2, 9, 2.1]]),
         models.Vehicle.objects.create(name=name, **own),
+        *(
+            Stranger.objects.create(
+                installation=installation,
+                kind=kind,
+                name=f"S{name}",
+                first_heard_at=at,
+                heard_at=at,
+            )
+            for kind, at in dict.fromkeys(["tag", "beacon"], tag.bindings.get().start).items()
+        ),
         models.HazardClass.objects.create(code=f"own {n}", name=name),
         *(user.memberships.get(), installation.beacons.first(), hall.rules.last()),
         *(hall.alarms.first(), AuditEntry.objects.filter(warehouse_id=hall.pk).first()),
