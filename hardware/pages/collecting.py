@@ -13,7 +13,7 @@ from django.shortcuts import redirect
 
 from hardware import recent
 from hardware.contract import Kind
-from tracking.commissioning.samples import Heard, Place, add_levels, add_ranges
+from tracking.commissioning.samples import Heard, Place, add_levels, add_ranges, discard_last
 from tracking.models import Calibration, Installation, Survey
 from warehouse.errors import InputError
 from warehouse.floor_plan import FloorPlan
@@ -50,6 +50,11 @@ class PointForm(forms.Form):
             raise forms.ValidationError("That point is outside the warehouse.")
 
 
+class LastPointForm(forms.Form):
+    count = forms.IntegerField(min_value=1)
+    digest = forms.CharField()
+
+
 @dataclass(frozen=True)
 class Collector:
     model: type[Survey] | type[Calibration]
@@ -62,13 +67,17 @@ class Collector:
         """The first post starts the clock. The second takes what was heard since."""
         require(visit.has(self.model.edit_role))
         given = {key: visit.request.GET[key] for key in _KEPT if key in visit.request.GET}
+        last = LastPointForm(visit.request.GET)
+        if "discard" in visit.request.POST and last.is_valid():
+            self._discard(visit, self._chosen(visit, given)[1], **last.cleaned_data)
+            return redirect(f"{visit.request.path}?{urlencode(given)}")
         form = PointForm(visit, self.kind == Kind.RANGE, initial=given)
-        started_s = None
+        started_s, added = None, {}
         if form.is_valid() and form.cleaned_data["started_s"] is None:
             started_s = time.time()
-        elif submit(form, lambda: self._keep(visit, form)):
+        elif submit(form, lambda: added.update(self._keep(visit, form))):
             kept = {key: form.data[key] for key in _KEPT if key in form.data}
-            return redirect(f"{visit.request.path}?{urlencode(kept)}")
+            return redirect(f"{visit.request.path}?{urlencode(kept | added)}")
         installation, so_far = self._chosen(visit, visit.posted or given)
         return visit.render(
             "hardware/collect.html",
@@ -78,10 +87,11 @@ class Collector:
             started_s=started_s and repr(started_s),
             plan=_plan(visit, installation, so_far),
             result_url=so_far and url_of(so_far),
+            may_discard=last.is_valid() and not visit.posted,
             is_ready=installation and visit.warehouse.tags.exists(),
         )
 
-    def _keep(self, visit: Visit, form: PointForm) -> None:
+    def _keep(self, visit: Visit, form: PointForm) -> dict[str, object]:
         given = form.cleaned_data
         installation, tag, start_s = given["installation"], given["tag"], given["started_s"]
         heard = recent.heard(installation, tag, self.kind, start_s, start_s + given["seconds"])
@@ -90,11 +100,21 @@ class Collector:
                 f"No {self.noun} came from tag {tag} and a beacon of {installation} in that time. "
                 "Check that the tag is on and that its connection is receiving."
             )
-        self.add(installation, given["name"], (given["x_m"], given["y_m"], given.get("z_m")), heard)
+        place_m = given["x_m"], given["y_m"], given.get("z_m", installation.tag_height_m)
+        samples = self.add(installation, given["name"], place_m, heard)
         beacons = len({beacon for beacon, _ in heard})
         messages.success(
             visit.request, f"Kept {len(heard):,} {self.noun}. Beacons heard: {beacons}."
         )
+        return {"count": len(heard), "digest": samples.digest}
+
+    def _discard(self, visit: Visit, samples: Any, count: int, digest: str) -> None:
+        try:
+            if samples:
+                discard_last(samples, count, digest)
+                messages.success(visit.request, "The last point is discarded.")
+        except InputError as error:
+            messages.error(visit.request, str(error))
 
     def _chosen(self, visit: Visit, given: Any) -> tuple[Installation | None, Any]:
         installations = {str(each.pk): each for each in visit.warehouse.installations.all()}

@@ -77,6 +77,20 @@ def _extend(model: Any, installation: Installation, name: str, samples: list[Any
     return found
 
 
+@transaction.atomic
+def discard_last(samples: Survey | Calibration, count: int, digest: str) -> None:
+    """Take back the newest `count`, if the set still has the digest that they gave it."""
+    hold(Lock.AUDIT)
+    samples.refresh_from_db()
+    if samples.applied or samples.digest != digest:
+        raise InputError(f"{samples} has changed since that point, so nothing was discarded.")
+    del samples.samples[-count:]
+    if samples.samples:
+        samples.save()
+    else:
+        samples.delete()
+
+
 def applicable_models(calibration: Calibration) -> list[str]:
     if calibration.installation.filter != ULTRASOUND:
         return [LINE]
