@@ -15,7 +15,7 @@ FORKLIFT = "Forklift"
 
 @dataclass(frozen=True, kw_only=True)
 class Fleet:
-    """What the hardware can follow. The default is four pallets in five, anywhere, at full speed."""
+    """What the hardware can follow. By default four pallets in five, anywhere, at full speed."""
 
     sections: int = len(floor.SECTIONS)  # how many have a forklift
     tags_per_area: int | None = None  # if limited, tagged pallets also keep to the lowest level
