@@ -21,6 +21,7 @@ TIME_IN_MS = 0x02
 NO_ANGLE = 0x2000
 SLOTS = 4
 
+_NOWHERE = (math.nan, math.nan, math.nan)
 _LAYOUTS = {
     # time, x, y, z, flags, hedgehog, angle, age
     0x0001: struct.Struct("<I3hBBHH"),
@@ -64,9 +65,8 @@ def decode(data: bytes, zone: tzinfo | None, into: Decoded) -> None:
             if beacon and flags & INVALID:
                 into.rejects.append(reject(NO_RANGE, data))
             elif beacon:
-                range_m = range_mm / 1000
                 into.readings.append(
-                    Reading(Kind.RANGE, tag, str(beacon), range_m, time_s=time_s, age_s=age_s)
+                    Reading(Kind.RANGE, tag, str(beacon), range_mm / 1000, *_NOWHERE, time_s, age_s)
                 )
         return
     _, x, y, z, flags, hedgehog, _, _ = fields
