@@ -1,4 +1,4 @@
-"""Keeps one thread reading each enabled serial, MQTT or replay connection, and follows edits to them."""
+"""Keeps one thread reading each serial, MQTT or replay connection, and follows edits."""
 
 import logging
 import threading

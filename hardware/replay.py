@@ -13,6 +13,7 @@ from hardware.saved_text import text_blocks
 from warehouse.errors import InputError
 
 MAX_CAPTURE_MIB = 8
+MAX_CAPTURE_BYTES = MAX_CAPTURE_MIB * 1024 * 1024
 LONGEST_PAUSE_S = 5.0
 STEP_BYTES = 8  # of a binary stream; less than any frame
 MAX_PIECE_BYTES = 4096  # of noise, which holds no reading to cut at
@@ -22,7 +23,7 @@ Piece = tuple[bytes, list[Reading]]
 
 
 def check_capture(driver: Driver, capture: bytes) -> None:
-    if len(capture) > MAX_CAPTURE_MIB * 1024 * 1024:
+    if len(capture) > MAX_CAPTURE_BYTES:
         raise InputError(f"A capture holds at most {MAX_CAPTURE_MIB} MiB. Split the file.")
     seen_bytes = 0
     for data, readings in _pieces(driver, capture):

@@ -18,7 +18,7 @@ from rest_framework.views import APIView
 
 from compliance.api import alarms, audit, rules
 from compliance.models import Alarm, JudgeState
-from hardware.api import connections, ingest
+from hardware.api import connections, gateway, ingest
 from palletwatch import health
 from tracking.api import installations, tags
 from warehouse.api import materials, pallets, site, whereabouts
@@ -98,6 +98,7 @@ for prefix, viewset in {
 
 urlpatterns = [
     path("connections/<int:pk>/ingest/", ingest.IngestView.as_view(), name="api-ingest"),
+    path("connections/<int:pk>/gateway/", gateway.GatewayView.as_view(), name="api-gateway"),
     path("warehouses/<int:pk>/status/", StatusView.as_view(), name="api-status"),
     *router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),

@@ -1,4 +1,4 @@
-"""Where gateways post their bytes. It takes no audit lock and decodes nothing."""
+"""Where devices post their bytes. It takes no audit lock and decodes nothing."""
 
 import time
 from typing import Any
@@ -6,20 +6,23 @@ from typing import Any
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.exceptions import PermissionDenied, ValidationError
 from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from hardware import inbox
+from hardware import inbox, receipts
 from hardware.models import Connection
-from hardware.serial_line import Chunk
+from hardware.outlet import Chunk
 from warehouse.access import Rights
 from warehouse.api.authentication import BearerAuthentication, rights_of
 from warehouse.api.errors import ConflictError, TooLargeError
 from warehouse.models import ApiToken
+
+KEY_HEADER = "Idempotency-Key"
+MAX_KEY_CHARS = 200
 
 
 class IngestView(APIView):
@@ -36,6 +39,13 @@ class IngestView(APIView):
             "application/json": OpenApiTypes.ANY,
             "application/octet-stream": OpenApiTypes.BINARY,
         },
+        parameters=[
+            OpenApiParameter(
+                KEY_HEADER,
+                location="header",
+                description="A body sent again with the same key within 24 hours is stored once.",
+            )
+        ],
         responses={202: None},
     )
     def post(self, request: Request, pk: int) -> Response:
@@ -43,16 +53,21 @@ class IngestView(APIView):
 
         202 means that they are stored. What the driver refuses shows in the connection's `rejects`.
         """
-        connection = _fed_connection(rights_of(request), pk)
-        if connection.transport != Connection.Transport.HTTP:
-            raise ConflictError(f"{connection} is not an HTTP connection.")
-        if not connection.enabled:
-            raise ConflictError(f"{connection} is switched off.")
-        inbox.receive(connection, [Chunk(time.time(), _body(request._request))])
+        connection = fed_connection(rights_of(request), pk, Connection.Transport.HTTP)
+        chunk = Chunk(time.time(), _body(request._request))
+        key = request.headers.get(KEY_HEADER)
+        if key is None:
+            inbox.receive(connection, [chunk])
+        elif not (0 < len(key) <= MAX_KEY_CHARS and key.isprintable()):
+            raise ValidationError(
+                {KEY_HEADER: [f"Give 1 to {MAX_KEY_CHARS} printable characters."]}
+            )
+        elif not receipts.receive_keyed(connection, chunk, key):
+            raise ConflictError(f"That {KEY_HEADER} has been used for another body.")
         return Response(status=202)
 
 
-def _fed_connection(rights: Rights, pk: int) -> Connection:
+def fed_connection(rights: Rights, pk: int, transport: Connection.Transport) -> Connection:
     if rights.token and rights.token.scope == ApiToken.Scope.INGEST:
         if rights.token.connection_id != pk:
             raise PermissionDenied("This token can only send readings to its connection.")
@@ -60,6 +75,11 @@ def _fed_connection(rights: Rights, pk: int) -> Connection:
     connection = get_object_or_404(rights.visible(Connection).select_related("installation"), pk=pk)
     if not rights.may_edit(connection):
         raise PermissionDenied("Sending readings takes an administrator's ingest or write token.")
+    if connection.transport != transport:
+        way = "an HTTP" if transport == Connection.Transport.HTTP else f"a {transport.value}"
+        raise ConflictError(f"{connection} is not {way} connection.")
+    if not connection.enabled:
+        raise ConflictError(f"{connection} is switched off.")
     return connection
 
 

@@ -1,30 +1,46 @@
 """Pages for connections: their settings, how they fare, and their ingest tokens."""
 
 from datetime import timedelta
+from itertools import chain
+from typing import Any
 
+from django.contrib import messages
+from django.forms import modelform_factory
 from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
 from django.utils import timezone
 
 from hardware.contract import drivers
 from hardware.models import Connection
-from warehouse.models import ApiToken
+from hardware.pages import feeding
+from hardware.pages.connection_form import LINK_FIELDS, ConnectionForm
+from warehouse.models import ApiToken, Audited
 from warehouse.pages import tokens
-from warehouse.pages.display import Computed, Panel, badge, facts, panel, url_of
+from warehouse.pages.display import Column, Computed, Panel, badge, facts, panel, url_of
 from warehouse.pages.forms import ReasonForm
 from warehouse.pages.model_pages import Facts, ModelPages
-from warehouse.pages.plugin_forms import PluginForm, plugin_label, setting_facts
-from warehouse.pages.visit import Visit
+from warehouse.pages.plugin_forms import plugin_label, setting_facts
+from warehouse.pages.visit import Visit, submit
 
 
-class ConnectionForm(PluginForm):
-    registry = drivers
-    kind_field = "driver"
+class ConnectionPages(ModelPages):
+    def _form_page(
+        self, visit: Visit, thing: Audited, title: str, back: str, initial: dict[str, Any]
+    ) -> HttpResponse:
+        form_class: Any = modelform_factory(self.model, self.form, fields=list(self.fields))
+        form = form_class(visit.posted, instance=thing, initial=initial, visit=visit)
+        if submit(form, form.save):
+            messages.success(visit.request, f"Saved {thing}.")
+            return redirect(url_of(thing))
+        return visit.render("hardware/connection_form.html", title=title, form=form, back=back)
 
 
 def _condition(connection: Connection) -> str:
     state = connection.state
     if not connection.enabled:
         return badge("Switched off", "secondary")
+    if connection.transport == Connection.Transport.REPLAY and not state.link_error:
+        return badge("Replay, not live", "warning")
     if state.link_error or state.driver_error:
         return badge("Failing", "danger")
     limit = timedelta(seconds=connection.installation.warehouse.stale_after_s)
@@ -37,11 +53,13 @@ def _sections(visit: Visit, connection: Connection) -> list[Panel | Facts]:
     units, rejects = visit.units, connection.rejects.all()
     state = ["heard_at", "accepted", "link_error", "driver_error"]
     sections: list[Panel | Facts] = [
+        ("Link", facts(connection, _LINK_FACTS.get(connection.transport, []), units)),
+        ("How to feed it", feeding.instructions(visit, connection)),
         ("State", facts(connection.state, state, units)),
         ("Settings", setting_facts(drivers, connection.driver, connection.settings, units)),
         panel("Refused input", rejects, ["reason", "count", "sample", "last_at"], units, most=100),
     ]
-    if connection.transport == Connection.Transport.HTTP and visit.rights.may_edit(connection):
+    if connection.takes_tokens and visit.rights.may_edit(connection):
         issued = tokens.revocable(visit).filter(connection_id=connection.pk)
         issue = ("Issue a token", url_of(connection, "token"))
         sections.append(panel("Ingest tokens", issued, tokens.COLUMNS, units, issue))
@@ -51,13 +69,25 @@ def _sections(visit: Visit, connection: Connection) -> list[Panel | Facts]:
 _DRIVER = Computed("Driver", lambda each: plugin_label(drivers, each.driver), "driver")
 _CONDITION = Computed("Condition", _condition)
 
-connections = ModelPages(
+_LINK_FACTS: dict[str, list[Column]] = {
+    "serial": ["port", "baud"],
+    "mqtt": [
+        Computed("Broker", lambda each: str(each.broker)),
+        "mqtt_tls",
+        Computed("Own CA certificate", lambda each: bool(each.mqtt_ca)),
+        "mqtt_username",
+        Computed("Password stored", lambda each: bool(each.mqtt_password)),
+    ],
+    "replay": ["capture_name", "replay_rate_hz"],
+}
+
+connections = ConnectionPages(
     model=Connection,
-    intro="How a device's readings reach an installation: by serial port or over HTTP.",
+    intro="How a device's readings reach an installation: by serial port, MQTT, HTTP or a gateway.",
     form=ConnectionForm,
-    fields=["name", "installation", "transport", "port", "baud", "tag", "enabled"],
+    fields=["name", "installation", "transport", "tag", *chain(*LINK_FIELDS.values()), "enabled"],
     columns=[_CONDITION, "installation", _DRIVER, "transport"],
-    details=[_CONDITION, "installation", _DRIVER, "transport", "port", "baud", "tag"],
+    details=[_CONDITION, "installation", _DRIVER, "transport", "tag"],
     related=["installation__warehouse", "state"],
     sections=_sections,
 )
@@ -65,7 +95,7 @@ connections = ModelPages(
 
 def issue_token(visit: Visit, pk: int) -> HttpResponse:
     connection = connections.editable(visit, pk)
-    if connection.transport != Connection.Transport.HTTP:
+    if not connection.takes_tokens:
         raise Http404
     token = ApiToken(
         user=visit.rights.user,
@@ -74,5 +104,5 @@ def issue_token(visit: Visit, pk: int) -> HttpResponse:
         warehouse=visit.warehouse,
         connection_id=pk,
     )
-    path = f"/api/v1/connections/{pk}/ingest/"
+    path = feeding.feed_path(connection)
     return tokens.issuing_page(visit, ReasonForm(visit.posted), token, path, url_of(connection))

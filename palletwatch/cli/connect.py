@@ -8,7 +8,7 @@ from palletwatch.startup import require_services, start_django
 
 @click.command()
 def connect() -> None:
-    """Read the serial connections, on the machine that has the ports."""
+    """Read the serial, MQTT and replay connections, on the machine that has the ports."""
     start_django()
     require_services()
     from hardware.listeners import listen
