@@ -19,6 +19,7 @@ TOLERATED_M = 0.15  # a misfit that good ranges can have
 PERCENTILE = 70  # of misfits: above the places blind to a shift, below the gross errors
 MOST_LEFT = 0.55  # the share of the misfit that may remain after the move
 RIVAL_SHARE = 0.85  # a neighbour that explains this much as well leaves it undecided
+MOST_BIAS_M = 0.35  # by which an uncalibrated beacon's ranges may all be long or short
 HEIGHT_WEIGHT = 0.07  # a tag 1 m off the usual height counts like a range 7 cm off
 
 
@@ -32,6 +33,7 @@ class Misplaced(NamedTuple):
 class _Trial(NamedTuple):
     gain: float
     left: float
+    cost: float
     found: Misplaced
 
 
@@ -50,7 +52,8 @@ def misplaced(beacons_m: Floats, rounds: Records, tag_height_m: float) -> list[M
         beacon = best.found.beacon
         own = _with(beacon, rounds)
         rivals = [t for t in others if 2 * len(_with(t.found.beacon, own)) > len(own)]
-        if all(rival.gain < RIVAL_SHARE * best.gain for rival in rivals):
+        is_alone = all(rival.gain < RIVAL_SHARE * best.gain for rival in rivals)
+        if is_alone and best.cost < _cost_with_biases(beacons_m, own[:MOST_ROUNDS], tag_height_m):
             named.append(best.found)
         tried.add(beacon)
         beacons_m[beacon, :2] = best.found.x_m, best.found.y_m
@@ -81,11 +84,8 @@ def _try(beacon: int, beacons_m: Floats, rounds: Records, height_m: float) -> _T
         moved_m[beacon, :2] = at_m
         return _locate(moved_m, own, height_m)[1]
 
-    def cost(misfits: Floats) -> float:
-        return float(np.log1p((misfits / TOLERATED_M) ** 2).mean())
-
     starts_m = [stated_m, _seen_from_tags(beacon, beacons_m, own, height_m)]
-    start_m = min(starts_m, key=lambda at_m: cost(misfits_m(at_m)))
+    start_m = min(starts_m, key=lambda at_m: _cost(misfits_m(at_m)))
     step_m = least_squares(
         lambda step_m: misfits_m(start_m + step_m),
         np.zeros(2),
@@ -97,10 +97,36 @@ def _try(beacon: int, beacons_m: Floats, rounds: Records, height_m: float) -> _T
     at_m = start_m + step_m
     before_m, after_m = misfits_m(stated_m), misfits_m(at_m)
     return _Trial(
-        gain=len(every) * (cost(before_m) - cost(after_m)),
+        gain=len(every) * (_cost(before_m) - _cost(after_m)),
         left=float(np.percentile(after_m, PERCENTILE) / np.percentile(before_m, PERCENTILE)),
+        cost=_cost(after_m),
         found=Misplaced(beacon, *at_m.tolist(), float(np.linalg.norm(at_m - stated_m))),
     )
+
+
+def _cost(misfits_m: Floats) -> float:
+    return float(np.log1p((misfits_m / TOLERATED_M) ** 2).mean())
+
+
+def _cost_with_biases(beacons_m: Floats, rounds: Records, height_m: float) -> float:
+    """The innocent explanation: nothing has moved, but each beacon has a bias."""
+    beacons, which = np.unique(rounds["beacon"].ravel(), return_inverse=True)
+
+    def misfits_m(biases_m: Floats) -> Floats:
+        corrected = rounds.copy()
+        corrected["range_m"] -= biases_m[which].reshape(len(rounds), -1)
+        return _locate(beacons_m, corrected, height_m)[1]
+
+    fit = least_squares(
+        misfits_m,
+        np.zeros(len(beacons)),
+        bounds=(-MOST_BIAS_M, MOST_BIAS_M),
+        loss="cauchy",
+        f_scale=TOLERATED_M,
+        ftol=1e-2,
+        max_nfev=15,
+    )
+    return _cost(fit.fun)
 
 
 def _seen_from_tags(beacon: int, beacons_m: Floats, rounds: Records, height_m: float) -> Floats:

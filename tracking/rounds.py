@@ -18,7 +18,7 @@ ROUND = np.dtype(
         ("time_s", "<f8"),
         ("place_m", "<f4", 3),
         ("beacon", "<i4", MOST_RANGES),
-        ("range_m", "<f4", MOST_RANGES),
+        ("range_m", "<f8", MOST_RANGES),
     ]
 )
 

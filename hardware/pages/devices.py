@@ -107,7 +107,7 @@ def beacons(visit: Visit) -> HttpResponse:
     return tabbed(
         visit,
         "Beacons",
-        intro="A beacon is heard only when a reading names it, so one with no tag near is silent.",
+        intro="A beacon with no tag near it is silent too.",
         empty="There are no beacons yet. Adopt them under Unknown devices once they are heard.",
         **listing(visit, rows, columns, ["name", "installation__name"], _filters(troubles)),
     )
