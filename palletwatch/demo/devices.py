@@ -25,16 +25,19 @@ class Devices:
     def emit(self, time_s: float, *, every_tag: bool = False) -> dict[str, bytes]:
         """What each link sends in one tick, if anything."""
         self._ticks += 1
-        period = round(self._rig.resting_period_s / TICK_S)
-        forklifts = self._scenario.forklifts
+        rig, forklifts = self._rig, self._scenario.forklifts
+        resting = 1 if every_tag else round(rig.resting_period_s / TICK_S)
+        moving = 1 if every_tag else round(rig.moving_period_s / TICK_S)
         carried = [forklift.load for forklift in forklifts]
         places_m = {
             tag: self._scenario.tag_place_m(load)
             for tag, load in enumerate(self._tagged)
-            if every_tag or load in carried or (tag + self._ticks) % period == 0
+            if (tag + self._ticks) % (moving if load in carried else resting) == 0
         }
-        places_m |= dict(enumerate((truck.place_m for truck in forklifts), len(self._tagged)))
-        readings = self._rig.measure(time_s, list(places_m), list(places_m.values()))
+        for tag, forklift in enumerate(forklifts, len(self._tagged)):
+            if (tag + self._ticks) % moving == 0:
+                places_m[tag] = forklift.place_m
+        readings = rig.measure(time_s, list(places_m), list(places_m.values()))
         links = self._link_of_tag[readings["tag"]]
         return {
             self.links[number].name: self._devices[number].emit(readings[links == number])

@@ -69,6 +69,9 @@ def create(scenario: Scenario, rig: Rig, links: Sequence[Link]) -> dict[str, int
     """Returns what `connection_ids` will."""
     with attributed(route="command", reason="Simulated, model-labelled demo data"):
         warehouse = _building()
+        if rig.alarm_delay_s:
+            warehouse.on_delay_s = rig.alarm_delay_s
+            warehouse.save()
         _stock(warehouse, scenario.loads)
         for forklift in scenario.forklifts:
             vehicle = warehouse.vehicles.create(name=forklift.name, load_offset_m=LOAD_OFFSET_M)

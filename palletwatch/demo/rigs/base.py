@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from palletwatch.demo import floor
+from palletwatch.demo.forklift import TICK_S
 from palletwatch.demo.stock import Fleet
 from tracking.contract import CALIBRATION, SURVEY, Floats, Records
 
@@ -37,8 +38,10 @@ class Rig(ABC):
     fleet: ClassVar[Fleet]
     beacons: ClassVar[Sequence[Beacon]]
     link_for_each_tag: ClassVar[bool] = False  # the tag is the receiver, and names no other
-    resting_period_s: ClassVar[float] = 1.0  # a tag that feels itself move reports at every tick
+    resting_period_s: ClassVar[float] = 1.0
+    moving_period_s: ClassVar[float] = TICK_S  # for a forklift, and a tag that feels itself move
     roll_call_s: ClassVar[float] = 1.0  # enough readings for the filter to be sure of each tag
+    alarm_delay_s: ClassVar[float | None] = None  # if the usual one is too short
     needs_start: ClassVar[bool] = False  # its tags must be switched on at a known place
     filter_settings: ClassVar[dict[str, Any]] = {}
 

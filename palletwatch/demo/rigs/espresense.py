@@ -13,12 +13,15 @@ class EspresenseRig(Rig):
 
     driver = "espresense"
     installation = "ESPresense receivers"
-    fleet = Fleet(tags_per_area=3, south_tagged=False, pace=0.6)
+    fleet = Fleet(tags_per_area=3, south_tagged=False, pace=0.5)
     beacons = [
         Beacon(f"node-{n:02}", *at_m, 3.0, "ble") for n, at_m in enumerate(grid_m(12, 8, 1.5), 1)
     ]
     filter_settings = {"top_speed_mps": 2.0}
+    resting_period_s = 3.0
+    moving_period_s = 0.6
     roll_call_s = 3.0
+    alarm_delay_s = 5.0  # the radius swells for a few seconds at each turn
 
     def __init__(self, seed: int) -> None:
         super().__init__(seed)

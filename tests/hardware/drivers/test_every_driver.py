@@ -45,7 +45,8 @@ HUGE = [
 # What `encode` never writes, so that its parsers are fuzzed too.
 OTHER_INPUT = {
     "dwm1001": b"1A01[0.00,0.00,2.00]=5.00 le_us=1900 est[3.00,4.00,2.00,88]\r\n"
-    b'dwm/node/0e21/uplink/location {"position":{"x":1,"y":3,"z":0,"quality":64},"timestamp":"17"}\n',
+    b'dwm/node/0e21/uplink/location {"position":{"x":1,"y":3,"z":0,"quality":64},'
+    b'"timestamp":"17"}\n',
     "espresense": b'espresense/devices/a/b {"rssi":-70,"mV":3000,"batt":80}\n',
     "openmqttgateway": b'home/a/BTtoMQTT/b {"id":"b","rssi":-70,"volt":3.0,"batt":80}\n',
     "omlox": b'{"event":"message","topic":"location_updates","payload":[{"provider_id":"a",'
