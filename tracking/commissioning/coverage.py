@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from tracking.contract import Floats, Records
 from tracking.filters.fingerprint.grid import Grid
@@ -26,10 +27,7 @@ def places_m(survey: Records) -> Floats:
 
 def coverage(points_m: Floats, grid: Grid, outline_m: Floats) -> Coverage:
     centres_m = grid.centres_m().reshape(-1, 2)
-    tree = shapely.STRtree(shapely.points(points_m))
-    gaps_m = tree.query_nearest(shapely.points(centres_m), return_distance=True, all_matches=False)[
-        1
-    ]
+    gaps_m = KDTree(points_m).query(centres_m)[0]
     on_floor = shapely.intersects_xy(shapely.Polygon(outline_m), *centres_m.T)
     if on_floor.any():  # a sliver of a floor may miss every cell's centre
         gaps_m[~on_floor] = np.nan

@@ -10,7 +10,7 @@ from django.shortcuts import redirect
 
 from tracking.commissioning import comparison
 from tracking.commissioning.bias import LEAST_SPAN_M
-from tracking.commissioning.comparison import LABELS, LINE
+from tracking.commissioning.comparison import LABELS, LINE, NONE
 from tracking.commissioning.samples import applicable_models, apply_calibration, import_calibration
 from tracking.models import Calibration
 from tracking.pages.range_plots import polar_plot, residual_plot, small_unit
@@ -34,7 +34,8 @@ def _in_use(calibration: Calibration) -> str:
 def _report(visit: Visit, calibration: Calibration) -> dict[str, Any]:
     samples, units = calibration.records(), visit.units
     scores, (unit, per_m) = comparison.held_out_scores(samples), small_unit(units)
-    best = comparison.best_model(scores) if scores else ""
+    offered = [NONE, *applicable_models(calibration)]
+    best = comparison.best_model([s for s in scores if s.model in offered]) if scores else ""
     plotted = visit.request.GET.get("model", "")
     if plotted not in comparison.models_for(samples):
         plotted = _in_use(calibration) or best or LINE
@@ -57,6 +58,7 @@ def _report(visit: Visit, calibration: Calibration) -> dict[str, Any]:
             for each in scores
         ],
         "best": best,
+        "offered": offered,
         "plotted": plotted,
         "plotted_label": LABELS[plotted],
         "residuals": residual_plot(samples, expected_m, units),

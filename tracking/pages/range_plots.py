@@ -82,7 +82,7 @@ def polar_plot(samples: Records, expected_m: Floats, units: UnitSystem) -> str:
         spoke = np.array([spoke_deg], float)
         x, y = at(spoke, most, 22)[0]
         parts.append(draw.line(at(spoke, np.array([least, most]))))
-        parts.append(draw.text(x, y + 4, f"{spoke_deg}°"))
+        parts.append(draw.text(x, y + 12, f"{spoke_deg}°"))
     for tick in draw.ticks(least, most, 5):
         ring = at(np.linspace(-widest_deg, widest_deg, 91), tick)
         x, y = at(np.array([-90.0]), tick)[0]

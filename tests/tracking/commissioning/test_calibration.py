@@ -142,3 +142,13 @@ def test_collecting_takes_one_tags_ranges_from_that_time(hall, installation, adm
         assert Calibration.objects.get().samples == made.samples
     send(admin, url_of(made, "apply"))
     assert "Withdraw it first" in send(admin, url, **point).text
+
+
+@pytest.mark.parametrize(("filter_name", "best"), [("ultrasound", "AL"), ("range", "line")])
+def test_only_a_model_that_can_be_applied_is_recommended(installation, upload, filter_name, best):
+    installation.filter = filter_name
+    installation.save()
+    rows = [f"{d},{d + 0.002 * t},{t}\n" for d in range(2, 9) for t in range(0, 70, 10)]
+    page = upload("calibration", "true,measured,angle\n" + "".join(rows))
+    assert page.context["best"] == best
+    assert "Range error by angle" in page.text
