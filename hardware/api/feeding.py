@@ -18,7 +18,7 @@ def connection_of(secret: str, driver: str) -> Connection:
     token = tokens.recognise(secret)
     if token is None:
         raise AuthenticationFailed("The token is unknown, expired or revoked.")
-    if token.scope != ApiToken.Scope.INGEST:
+    if token.scope != ApiToken.Scope.INGEST or token.connection_id is None:
         raise PermissionDenied("This takes a connection's ingest token.")
     rights = Rights(token.user)
     visible = rights.visible(Connection).select_related("installation")

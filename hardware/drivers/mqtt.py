@@ -10,7 +10,6 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from hardware.contract import Battery, Decoded, Kind, Reading, Reject
-from hardware.drivers.json_http.documents import parse
 from hardware.drivers.json_http.fields import BadItemError
 from hardware.lines import LineDriver
 from hardware.screening import printable
@@ -29,7 +28,7 @@ BaseTopic = Annotated[
 # Takes the names that a topic holds, and the payload. It may raise BadItemError.
 PayloadDecoder = Callable[[tuple[str, ...], dict[str, Any], Decoded], None]
 
-_TOPIC = re.compile(r"[^/]*/.*")
+_DECODER = json.JSONDecoder(parse_int=float, strict=False)  # an int could overflow later
 
 
 def decode_message(
@@ -43,17 +42,25 @@ def decode_message(
         if match := wanted.fullmatch(topic):
             if is_retained:
                 raise BadItemError(RETAINED)
-            payload = parse(body.strip())
-            if not isinstance(payload, dict):
-                raise BadItemError("not a JSON object")
+            payload = _object(body.strip())
             names = match.groups()
             if "%20" in topic:
                 names = tuple(name.replace("%20", " ") for name in names)
             decode_payload(names, payload, into)
-        elif text and not (topic.isprintable() and _TOPIC.fullmatch(topic)):
+        elif text and not (topic.isprintable() and "/" in topic):
             raise BadItemError("not an MQTT message")
     except BadItemError as error:
         into.rejects.append(Reject(str(error), printable(line)))
+
+
+def _object(body: str) -> dict[str, Any]:
+    try:
+        payload, end = _DECODER.raw_decode(body)
+    except (ValueError, RecursionError):
+        payload, end = None, 0
+    if not isinstance(payload, dict) or end < len(body):
+        raise BadItemError("not a JSON object")
+    return payload
 
 
 class MqttDriver(LineDriver):
@@ -79,10 +86,10 @@ class MqttDriver(LineDriver):
 
 def add_battery(device: str, volts: Any, percent: Any, into: Decoded, scale: float = 1.0) -> None:
     """A level that is not a number is left out, and does not cost the reading beside it."""
-    has_volts, has_percent = type(volts) in (int, float), type(percent) in (int, float)
+    has_volts, has_percent = isinstance(volts, float), isinstance(percent, float)
     if has_volts or has_percent:
         levels = (volts * scale if has_volts else math.nan, percent if has_percent else math.nan)
-        into.batteries.append(Battery(device, *map(float, levels)))
+        into.batteries.append(Battery(device, *levels))
 
 
 def encode_message(topic: str, payload: dict[str, Any]) -> bytes:

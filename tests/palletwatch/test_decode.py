@@ -53,7 +53,7 @@ def test_real_logs(name, count, rejects):
 @pytest.mark.parametrize(
     ("driver", "data", "cause"),
     [
-        ("dwm", LOG, "Installed: dwm1001"),
+        ("dwm", LOG, "Installed: chirp, cricket, dwm1001"),
         ("dwm1001", "", "found no readings"),
         ("json", LOG, "found no readings"),
         pytest.param("json", " " * (16 * 2**20 + 1), "at most 16 MiB", id="too large"),

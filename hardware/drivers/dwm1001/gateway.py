@@ -31,7 +31,7 @@ def _decode_location(names: tuple[str, ...], payload: dict[str, Any], into: Deco
         raise BadItemError(NO_POSITION)
     x_m, y_m, z_m = _metres(position, "x"), _metres(position, "y"), _metres(position, "z")
     into.readings.append(
-        Reading(Kind.POSITION, names[0].upper(), x_m=x_m, y_m=y_m, z_m=z_m, time_s=_time_s(payload))
+        Reading(Kind.POSITION, names[0].upper(), "", math.nan, x_m, y_m, z_m, _time_s(payload))
     )
 
 
@@ -48,6 +48,8 @@ def _time_s(payload: dict[str, Any]) -> float:
     stamp = payload.get("timestamp")
     if stamp is None:
         return math.nan
-    if not (isinstance(stamp, str | int) and _MICROSECONDS.fullmatch(str(stamp))):
+    if not (
+        isinstance(stamp, float) or (isinstance(stamp, str) and _MICROSECONDS.fullmatch(stamp))
+    ):
         raise BadItemError("unreadable time")
-    return int(stamp) / 1e6 or math.nan
+    return float(stamp) / 1e6 or math.nan

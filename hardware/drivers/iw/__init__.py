@@ -22,6 +22,17 @@ _FIELD = re.compile(
     rb"\s+(?:signal: (-?\d{1,3}(?:\.\d{1,6})?) dBm|last seen: (\d{1,10}) ms ago"
     rb"|(?:TSF: (?!0 )(\d{1,20}) usec.*|last seen: ([\d.]{1,20})s \[boottime\])|SSID:.*)\s*"
 )
+# The usual start of a block, up to its age. Matching it at once is much faster than line by line.
+_NEXT = r"\r?\n[ \t]{1,32}+"
+_USUAL_BLOCK = re.compile(
+    rf"\nBSS ({_MAC}) ?\(on [\w.-]{{1,16}}\)(?: -- associated)?"
+    rf"(?:{_NEXT}last seen:( [\d.]{{1,20}})s \[boottime\])?"
+    rf"(?:{_NEXT}TSF:(?: 0|( \d{{1,20}})) usec(?: \([\dd, :]{{1,30}}\))?)?"
+    rf"(?:{_NEXT}(?:freq|freq offset|beacon interval|capability):[\w .()-]{{0,300}}+)*+"
+    rf"{_NEXT}signal: (-\d{{1,3}}\.\d\d) dBm"
+    rf"{_NEXT}last seen: (\d{{1,10}}) ms ago(?=[\r\n])".encode()
+)
+_UNINDENTED = re.compile(rb"\n[^ \t]")
 
 
 class IwDriver(LineDriver):
@@ -38,6 +49,30 @@ class IwDriver(LineDriver):
         self._level_dbm: float | None = None
         self._stamps = b""  # the clock values that tell one received frame from the next
         self._last: dict[str, tuple[str, float, int]] = {}  # by MAC: stamps, level and age in ms
+
+    def feed(self, data: bytes) -> Decoded:
+        decoded, done = Decoded(), 0
+        for block in _USUAL_BLOCK.finditer(data):
+            before = data[done : block.start() + 1]
+            if not (done and self._is_detail(before)):
+                self._feed_lines(before, decoded)
+                self._close(None, decoded)
+            mac, boottime, tsf, level, age_ms = block.groups(b"")
+            self._add(mac.decode().lower(), boottime + tsf, float(level), int(age_ms), decoded)
+            done = block.end()
+        self._feed_lines(data[done:], decoded)
+        return decoded
+
+    def _is_detail(self, lines: bytes) -> bool:
+        """Whether these are only the indented rest of a block."""
+        if len(lines) > self.max_line_bytes or b"(on " in lines or _UNINDENTED.search(lines):
+            return False
+        return b"\r" not in lines or lines.count(b"\r") == lines.count(b"\r\n")
+
+    def _feed_lines(self, data: bytes, into: Decoded) -> None:
+        decoded = super().feed(data)
+        into.readings += decoded.readings
+        into.rejects += decoded.rejects
 
     def decode_line(self, line: bytes, into: Decoded) -> None:
         if b"BSS " in line and (header := _HEADER.fullmatch(line) or _JOINED_HEADER.match(line)):
@@ -78,7 +113,7 @@ class IwDriver(LineDriver):
 
     def _close(self, age_ms: int | None, into: Decoded) -> None:
         """`age_ms` is None for a block that was cut short, and so may be of any age."""
-        mac, level_dbm, stamps = self._mac, self._level_dbm, self._stamps.decode()
+        mac, level_dbm, stamps = self._mac, self._level_dbm, self._stamps
         if not mac:
             return
         self._mac, self._level_dbm, self._stamps = "", None, b""
@@ -86,7 +121,11 @@ class IwDriver(LineDriver):
             into.rejects.append(Reject("no level in dBm", mac))
         elif age_ms is None:
             into.rejects.append(Reject("unfinished block", mac))
-        elif self._is_new(mac, stamps, level_dbm, age_ms):
+        else:
+            self._add(mac, stamps, level_dbm, age_ms, into)
+
+    def _add(self, mac: str, stamps: bytes, level_dbm: float, age_ms: int, into: Decoded) -> None:
+        if self._is_new(mac, stamps.decode(), level_dbm, age_ms):
             into.readings.append(Reading(Kind.RSSI, "", mac, level_dbm, age_s=age_ms / 1000))
 
     def _is_new(self, mac: str, stamps: str, level_dbm: float, age_ms: int) -> bool:

@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 from hardware.drivers.iw import MAX_REMEMBERED
@@ -66,3 +68,26 @@ def test_what_is_remembered_is_bounded():
             driver.feed(block(mac=n.to_bytes(6).hex(":")))
         sizes.append(len(driver.save()))
     assert sizes[0] == sizes[1]
+
+
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+def test_real_scans_decode_the_same_in_pieces_of_any_size(line_end):
+    names = ("two-aps", "boottime")
+    scans = b"".join(shared(f"reference/captures/iw-scan-{n}.txt").read_bytes() for n in names)
+    scans = scans.replace(b"\n", line_end)
+    whole = decode("iw", scans)
+    assert len(whole[0]) == 3
+    for size in (1, 7, 64, 500):
+        assert decode("iw", *(scans[at : at + size] for at in range(0, len(scans), size))) == whole
+
+
+def test_damaged_scans_decode_the_same_whole_and_line_by_line():
+    rng = random.Random(1)
+    stamps = ["TSF: 0 usec", "TSF: 55 usec (0d, 00:00:01)", "last seen: 9.1s [boottime]", "freq: 1"]
+    for _ in range(300):
+        scans = b"".join(block(rng.choice([9, 2000]), stamp=rng.choice(stamps)) for _ in range(6))
+        for _ in range(rng.randrange(4)):
+            at = rng.randrange(len(scans))
+            junk = rng.choice([b"", b"\r", b"\n", b"\xff"])
+            scans = scans[:at] + junk + scans[at + rng.randrange(60) :]
+        assert decode("iw", scans) == decode("iw", *scans.splitlines(keepends=True))
