@@ -159,4 +159,4 @@ class MqttLink:
             self._subscribed, self._outlet.fault = True, ""
 
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
-        self._outlet.take(as_line(message.topic, message.payload, message.retain))
+        self._outlet.take(as_line(message.topic, bytes(message.payload), message.retain))

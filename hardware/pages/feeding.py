@@ -29,6 +29,9 @@ def instructions(visit: Visit, connection: Connection) -> list[tuple[str, str]]:
         return [("Driver", str(error))]
     url = visit.request.build_absolute_uri(feed_path(connection))
     match connection.transport:
+        case "http" if connection.driver == "find3":
+            server = visit.request.build_absolute_uri("/find3/TOKEN")
+            return [_TOKEN, ("Server address for FIND3 clients", _code(server))]
         case "http":
             header = '-H "Authorization: Bearer $PALLETWATCH_TOKEN"'
             return [_TOKEN, ("Post", _code(f"curl {header} --data-binary @FILE {url}"))]

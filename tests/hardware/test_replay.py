@@ -5,6 +5,7 @@ import time
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from benchmarks.decoders import make, sample, usual_kind
 from hardware import listeners, replay
 from hardware.contract import drivers
 from hardware.drain import drain
@@ -25,8 +26,7 @@ def timed(*times_s):
 def played(name, capture, monkeypatch):
     chunks, pauses_s = [], []
     monkeypatch.setattr(replay.Replay, "_wait", lambda _, s, stop: pauses_s.append(s) or True)
-    driver = drivers.get(name)(drivers.get(name).parse_settings({}))
-    replay.Replay(capture, driver, 4, {}, chunks.extend, print).run(threading.Event())
+    replay.Replay(capture, make(name), 4, {}, chunks.extend, print).run(threading.Event())
     return [chunk.data for chunk in chunks if chunk.data], [s for s in pauses_s if s]
 
 
@@ -42,6 +42,21 @@ def test_old_times_set_the_pace_and_become_todays(monkeypatch):
     messages, pauses_s = played("json", capture, monkeypatch)
     assert pauses_s == [2, 1, replay.LONGEST_PAUSE_S, 1]
     assert [json.loads(message)["time"] >= began_s - 0.001 for message in messages] == [True] * 7
+
+
+@pytest.mark.parametrize("name", drivers.loaded)
+def test_every_drivers_capture_replays_to_the_same_readings(name, monkeypatch):
+    def decoded(messages):
+        driver = make(name)
+        pieces = [*map(driver.feed, messages), driver.finish()]
+        return [reading for piece in pieces for reading in piece.readings]
+
+    sent = [instant.data for instant in sample(name, usual_kind(name), 3)]
+    began_s = time.time()
+    again = decoded(played(name, b"".join(sent), monkeypatch)[0])
+    assert again
+    assert [repr(r[:7]) for r in again] == [repr(r[:7]) for r in decoded(sent)]
+    assert not any(reading.time_s < began_s - 1 for reading in again)
 
 
 @pytest.fixture
