@@ -156,7 +156,9 @@ def test_an_empty_or_odd_form_is_answered(site):
                 is_valid = text == "nan" and name in (
                     "tag-add",
                     "tag-edit",
-                )  # a tag needs only a name
+                    "calibration-edit",
+                    "survey-edit",
+                )  # these need only a name
                 assert response.status_code == (302 if is_valid else 200), (url, text)
                 if is_valid:
                     client.post(response.url + "edit/", {"name": name})
