@@ -100,7 +100,9 @@ def _try(beacon: int, beacons_m: Floats, rounds: Records, height_m: float) -> _T
         gain=len(every) * (_cost(before_m) - _cost(after_m)),
         left=float(np.percentile(after_m, PERCENTILE) / np.percentile(before_m, PERCENTILE)),
         cost=_cost(after_m),
-        found=Misplaced(beacon, *at_m.tolist(), float(np.linalg.norm(at_m - stated_m))),
+        found=Misplaced(
+            beacon, float(at_m[0]), float(at_m[1]), float(np.linalg.norm(at_m - stated_m))
+        ),
     )
 
 
