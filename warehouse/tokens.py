@@ -13,7 +13,7 @@ LAST_USED_PRECISION = timedelta(minutes=1)
 
 def issue(token: ApiToken) -> str:
     """Save a new token and return its secret, which can never be shown again."""
-    secret = f"pw_{secrets.token_urlsafe(32)}"
+    secret = f"pw_{secrets.token_hex(32)}"  # some devices lower-case what they are given
     token.prefix = secret[:9]
     token.digest = _digest(secret)
     token.save()
