@@ -6,6 +6,6 @@ class ComplianceConfig(AppConfig):
     name = "compliance"
 
     def ready(self) -> None:
-        from compliance.services import give_default_rules
+        from compliance.rulebook import give_default_rules
 
         post_save.connect(give_default_rules, "warehouse.Warehouse")

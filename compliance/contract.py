@@ -11,10 +11,13 @@ from warehouse.plugins import Plugin, PluginSettings, Registry
 from warehouse.units import UnitSystem
 
 __all__ = [
+    "Area",
     "Finding",
     "Gauge",
+    "Layout",
     "Line",
     "Load",
+    "Partition",
     "Place",
     "PluginSettings",
     "Rule",
@@ -44,6 +47,8 @@ class Line:
     state: str | None  # solid, liquid or gas
     volume_l: Decimal | None
     mass_kg: Decimal | None
+    container_l: Decimal | None = None  # what one container can hold, if given by volume
+    container_kg: Decimal | None = None  # or by weight
 
     @property
     def is_harmless(self) -> bool:
@@ -62,6 +67,9 @@ class Place:
     heading_deg: float | None = None  # of its length, anticlockwise from x; None if unknown
     measured: bool = False  # comes from a tag, so it carries noise
     stale: bool = False  # that tag has fallen silent, and this is its last place
+    z_m: float = 0.0  # of its underside, or of its tag if measured
+    vx_mps: float = 0.0
+    vy_mps: float = 0.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -71,6 +79,39 @@ class Load:
     length_m: float
     width_m: float
     place: Place | None
+    height_m: float | None = None
+    # Names of the layout's areas. The engine adds those that follow from the place.
+    areas: frozenset[str] = frozenset()  # it is in these
+    possible_areas: frozenset[str] = frozenset()  # and may be in these others
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Area:
+    name: str
+    kind: str  # storage, staging, trailer, control_area, section or cabinet
+    outline_m: tuple[tuple[float, float], ...] = ()  # empty if it is known by name only
+    storey: int = 1  # 1 is at grade, -1 the first below
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Partition:
+    """A noncombustible wall that stands on the floor."""
+
+    x1_m: float
+    y1_m: float
+    x2_m: float
+    y2_m: float
+    height_m: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Layout:
+    areas: tuple[Area, ...] = ()
+    partitions: tuple[Partition, ...] = ()
+    sprinklered: bool = False
+
+
+NO_LAYOUT = Layout()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -86,6 +127,7 @@ class Finding:
     message: str
     remedy: str
     citation: str
+    delay_s: float | None = None  # how long it must last to alarm; None for the warehouse's delay
 
     @property
     def key(self) -> FindingKey:
@@ -140,8 +182,9 @@ class Rule(Plugin, ABC):
     opposed: Collection[tuple[str, str]] = ()  # the pairs of roles that `judge_pair` is to see
     reach_m: float = 0.0  # the widest gap, less both 95 % radii, that can give a finding
 
-    def __init__(self, spec: RuleSpec, units: UnitSystem) -> None:
+    def __init__(self, spec: RuleSpec, units: UnitSystem, layout: Layout = NO_LAYOUT) -> None:
         self.spec = spec
+        self.layout = layout
         self.units = units
         self.settings = self.parse_settings(spec.settings)
 
@@ -179,6 +222,7 @@ class Rule(Plugin, ABC):
         measured: Decimal | None = None,
         limit: Decimal | None = None,
         unit: str = "",
+        delay_s: float | None = None,
     ) -> Finding:
         return Finding(
             rule=self.spec.key,
@@ -192,6 +236,7 @@ class Rule(Plugin, ABC):
             message=message,
             remedy=remedy,
             citation=self.spec.citation,
+            delay_s=delay_s,
         )
 
 

@@ -9,6 +9,7 @@ from kombu import Queue
 
 from hardware.contract import drivers
 from hardware.models import Connection
+from palletwatch.aside import run_aside
 from palletwatch.pipeline import STAGES, SWEEP_INTERVAL_S
 from tracking.live import prepare_filters
 
@@ -38,7 +39,9 @@ app.conf.update(
 
 @app.task(name="palletwatch.run_stage")
 def run_stage(stage: str, key: int) -> None:
-    if STAGES[stage].run(key):
+    if STAGES[stage].slow:
+        run_aside(stage, key)
+    elif STAGES[stage].run(key):
         send(stage, key)  # rather than looping, which would starve the other keys
 
 

@@ -20,6 +20,7 @@ SWEEP_INTERVAL_S = 1.0
 class Stage(NamedTuple):
     due: Callable[[], list[int]]  # the keys that a sweep runs it for
     run: Callable[[int], bool]  # one pass for one key; true if more is waiting
+    slow: bool = False  # it waits on other systems or works for long: see `palletwatch.aside`
 
 
 STAGES = {

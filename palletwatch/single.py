@@ -10,6 +10,7 @@ from typing import Any
 from django import db
 
 from hardware.listeners import listen
+from palletwatch.aside import run_aside
 from palletwatch.pipeline import STAGES, SWEEP_INTERVAL_S
 from warehouse import work
 
@@ -58,7 +59,9 @@ class _Runner:
                 for key in sorted(waiting):
                     waiting.discard(key)
                     with _surviving(name):
-                        if stage.run(key):
+                        if stage.slow:
+                            run_aside(name, key)
+                        elif stage.run(key):
                             waiting.add(key)
         db.connection.close()
 

@@ -24,9 +24,12 @@ MOVE = np.dtype(
         ("radius95_m", "<f8"),
         ("heading_deg", "<f8"),
         ("measured", "?"),
+        ("z_m", "<f8"),
+        ("vx_mps", "<f8"),
+        ("vy_mps", "<f8"),
     ]
 )
-Move = tuple[int, float, float, float, float, float, bool]
+Move = tuple[int, float, float, float, float, float, bool, float, float, float]
 
 
 def publish_edit(warehouse_id: int, pallet_ids: Iterable[int] | None = None) -> None:

@@ -7,7 +7,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from compliance.contract import Finding, FindingKey, Gauge, Line, Load, RuleSpec, rules
+from compliance.contract import (
+    NO_LAYOUT,
+    Finding,
+    FindingKey,
+    Gauge,
+    Layout,
+    Line,
+    Load,
+    RuleSpec,
+    rules,
+)
+from compliance.engine.areas import AreaIndex
 from compliance.engine.ledger import Ledger, describe
 from compliance.engine.runner import Runner
 from compliance.engine.unknown import UNKNOWN, UnknownRule
@@ -24,17 +35,22 @@ _FARTHEST_M = 1e12
 class Engine:
     """`findings`, `failures` and `gauges()` stand as of the last `settle()`."""
 
-    def __init__(self, specs: Sequence[RuleSpec], units: UnitSystem) -> None:
+    def __init__(
+        self, specs: Sequence[RuleSpec], units: UnitSystem, layout: Layout = NO_LAYOUT
+    ) -> None:
         for key, count in Counter(spec.key for spec in (UNKNOWN, *specs)).items():
             if count > 1:
                 raise InputError(f"Two rules have the key {key!r}.")
         self._loads: dict[str, Load] = {}
         self._changed: dict[str, Load | None] = {}
+        self._areas = AreaIndex(layout.areas)
         self._ledger = Ledger()
         self._runners = [Runner(UnknownRule(UNKNOWN, units), self._ledger)]
         for spec in specs:
             try:
-                self._runners.append(Runner(rules.get(spec.plugin)(spec, units), self._ledger))
+                self._runners.append(
+                    Runner(rules.get(spec.plugin)(spec, units, layout), self._ledger)
+                )
             except (Exception, SystemExit) as error:
                 logger.warning("Rule %s cannot start: %s", spec.key, error)
                 self._ledger.set_failure(spec, describe(error))
@@ -55,7 +71,7 @@ class Engine:
         """Add a load, or replace the one with its id."""
         if self._loads.get(load.id) != load:
             self._loads[load.id] = load
-            self._changed[load.id] = _usable(load)
+            self._changed[load.id] = self._areas.locate(_usable(load))
 
     def remove(self, load_id: str) -> None:
         if self._loads.pop(load_id, None) is not None:

@@ -63,8 +63,12 @@ class AlarmBook:
             self._observe(key, findings.get(key), Timer(time_s, at_once))
 
         for key, timer in list(self._rising.items()):
-            is_due = timer.at_once or time_s - timer.since_s >= self._warehouse.on_delay_s
-            if is_due and key in findings and findings[key].status != Status.NEAR:
+            if key not in findings or findings[key].status == Status.NEAR:
+                continue
+            delay_s = findings[key].delay_s
+            if delay_s is None:
+                delay_s = 0.0 if timer.at_once else self._warehouse.on_delay_s
+            if not delay_s or time_s - timer.since_s >= delay_s:
                 self._open(findings[key], self._rising.pop(key))
         for key, timer in list(self._falling.items()):
             if why := self._why_held(key, timer):

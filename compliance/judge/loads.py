@@ -4,11 +4,20 @@ import math
 from collections import defaultdict
 from collections.abc import Collection
 
-from compliance.contract import Line, Load
+from compliance.contract import Area, Layout, Line, Load, Partition
 from compliance.engine import RuleSpec
 from compliance.models import Rule
 from warehouse import feed
-from warehouse.models import Change, HazardClass, Material, Pallet, PalletLine, Whereabouts
+from warehouse.models import (
+    Change,
+    HazardClass,
+    Material,
+    Pallet,
+    PalletLine,
+    Warehouse,
+    Whereabouts,
+)
+from warehouse.units import volume_and_mass
 from warehouse.whereabouts.ledger import as_move
 
 
@@ -17,6 +26,31 @@ def read_specs(warehouse_id: int) -> list[RuleSpec]:
         RuleSpec(str(rule.pk), rule.name, rule.plugin, rule.settings, rule.citation)
         for rule in Rule.objects.filter(warehouse=warehouse_id, enabled=True)
     ]
+
+
+def read_layout(warehouse: Warehouse) -> Layout:
+    areas = (
+        Area(
+            name=zone.name,
+            kind=zone.kind,
+            outline_m=tuple((x_m, y_m) for x_m, y_m in zone.outline_m),
+            storey=zone.storey,
+        )
+        for zone in warehouse.zones.all()
+    )
+    partitions = (
+        Partition(
+            x1_m=wall.x1_m,
+            y1_m=wall.y1_m,
+            x2_m=wall.x2_m,
+            y2_m=wall.y2_m,
+            height_m=wall.height_m or warehouse.ceiling_m,
+        )
+        for wall in warehouse.walls.filter(noncombustible=True)
+    )
+    return Layout(
+        areas=tuple(areas), partitions=tuple(partitions), sprinklered=warehouse.sprinklered
+    )
 
 
 def read_loads(warehouse_id: int, pallet_ids: Collection[int] | None) -> dict[int, Load]:
@@ -29,6 +63,9 @@ def read_loads(warehouse_id: int, pallet_ids: Collection[int] | None) -> dict[in
     lines = defaultdict(list)
     for line in stored_lines:
         volume_l, mass_kg = line.volume_l_and_mass_kg()
+        container_l, container_kg = (
+            volume_and_mass(line.container_size, line.unit, None) if line.unit else (None, None)
+        )
         lines[line.pallet_id].append(
             Line(
                 material=line.material.name,
@@ -36,11 +73,22 @@ def read_loads(warehouse_id: int, pallet_ids: Collection[int] | None) -> dict[in
                 state=line.material.state or None,
                 volume_l=volume_l,
                 mass_kg=mass_kg,
+                container_l=container_l,
+                container_kg=container_kg,
             )
         )
     return {
-        pk: Load(id=code, lines=tuple(lines[pk]), length_m=length_m, width_m=width_m, place=None)
-        for pk, code, length_m, width_m in pallets.values_list("pk", "code", "length_m", "width_m")
+        pk: Load(
+            id=code,
+            lines=tuple(lines[pk]),
+            length_m=length_m,
+            width_m=width_m,
+            height_m=height_m,
+            place=None,
+        )
+        for pk, code, length_m, width_m, height_m in pallets.values_list(
+            "pk", "code", "length_m", "width_m", "height_m"
+        )
     }
 
 

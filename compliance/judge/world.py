@@ -8,7 +8,7 @@ from itertools import groupby
 
 from compliance.contract import FindingKey, Load, Place
 from compliance.engine import Engine
-from compliance.judge.loads import read_loads, read_places, read_specs
+from compliance.judge.loads import read_layout, read_loads, read_places, read_specs
 from warehouse import feed
 from warehouse.clock import horizon_s
 from warehouse.models import Change, Warehouse
@@ -68,7 +68,7 @@ class World:
     def _read_everything(self) -> None:
         warehouse = Warehouse.objects.get(pk=self._warehouse_id)
         specs = read_specs(self._warehouse_id)
-        self.engine = Engine(specs, warehouse.unit_system)
+        self.engine = Engine(specs, warehouse.unit_system, read_layout(warehouse))
         self.rule_names = {spec.key: spec.name for spec in specs}
         self.heard_s: dict[str, float] = {}  # of each tracked load that is not silent
         self._codes: dict[int, str] = {}
@@ -98,7 +98,7 @@ class World:
         place = None
         self.heard_s.pop(load.id, None)
         if move and not math.isnan(move[2]):
-            _, time_s, x_m, y_m, radius95_m, heading_deg, measured = move
+            _, time_s, x_m, y_m, radius95_m, heading_deg, measured, z_m, vx_mps, vy_mps = move
             place = Place(
                 x_m=x_m,
                 y_m=y_m,
@@ -106,6 +106,9 @@ class World:
                 heading_deg=None if math.isnan(heading_deg) else heading_deg,
                 measured=measured,
                 stale=measured and self._clock_s - time_s > self._stale_after_s,
+                z_m=z_m,
+                vx_mps=vx_mps,
+                vy_mps=vy_mps,
             )
             if measured and not place.stale:
                 self.heard_s[load.id] = time_s

@@ -6,7 +6,7 @@ from django.shortcuts import redirect
 
 from compliance.contract import rules as plugins
 from compliance.models import Rule
-from compliance.services import DEFAULT_PACK, add_pack
+from compliance.rulebook import DEFAULT_PACK, add_pack
 from warehouse.pages.display import Computed
 from warehouse.pages.model_pages import ModelPages
 from warehouse.pages.plugin_forms import PluginForm, plugin_label, setting_facts

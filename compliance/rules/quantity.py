@@ -6,7 +6,19 @@ from typing import Literal
 
 from pydantic import Field
 
-from compliance.contract import Finding, Gauge, Line, Load, Rule, RuleSpec, Share, Status, Total
+from compliance.contract import (
+    NO_LAYOUT,
+    Finding,
+    Gauge,
+    Layout,
+    Line,
+    Load,
+    Rule,
+    RuleSpec,
+    Share,
+    Status,
+    Total,
+)
 from compliance.rules.classes import HazardCode, is_or_might_be
 from compliance.rules.figures import limit_text, rounded, rounded_apart, rounded_up
 from warehouse.plugins import PluginSettings
@@ -30,8 +42,8 @@ class QuantityRule(Rule):
     Settings = QuantitySettings
     settings: QuantitySettings
 
-    def __init__(self, spec: RuleSpec, units: UnitSystem) -> None:
-        super().__init__(spec, units)
+    def __init__(self, spec: RuleSpec, units: UnitSystem, layout: Layout = NO_LAYOUT) -> None:
+        super().__init__(spec, units, layout)
         self._by_volume = self.settings.unit in VOLUME_UNITS
         factors = VOLUME_UNITS if self._by_volume else MASS_UNITS
         self._limit_si = self.settings.limit * factors[self.settings.unit]

@@ -6,7 +6,17 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from compliance.contract import Finding, Line, Load, Place, Rule, RuleSpec, Status
+from compliance.contract import (
+    NO_LAYOUT,
+    Finding,
+    Layout,
+    Line,
+    Load,
+    Place,
+    Rule,
+    RuleSpec,
+    Status,
+)
 from compliance.rules.classes import HazardCode, is_or_might_be
 from compliance.rules.figures import limit_text, rounded, rounded_apart, rounded_up
 from compliance.rules.geometry import footprint, gap_m
@@ -49,8 +59,8 @@ class SeparationRule(Rule):
     Settings = SeparationSettings
     settings: SeparationSettings
 
-    def __init__(self, spec: RuleSpec, units: UnitSystem) -> None:
-        super().__init__(spec, units)
+    def __init__(self, spec: RuleSpec, units: UnitSystem, layout: Layout = NO_LAYOUT) -> None:
+        super().__init__(spec, units, layout)
         limit_m = self.settings.distance * LENGTH_UNITS[self.settings.unit]
         self._limit_m = float(limit_m)
         self._limit = rounded(limit_m / LENGTH_UNITS[units.length_unit], 12)

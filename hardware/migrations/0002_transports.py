@@ -4,15 +4,23 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('hardware', '0001_initial'),
+        ("hardware", "0001_initial"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='connection',
-            name='transport',
-            field=models.CharField(choices=[('serial', 'Serial port'), ('http', 'HTTP'), ('mqtt', 'MQTT'), ('gateway', 'A Palletwatch gateway'), ('replay', 'Replay of a capture')], max_length=16),
+            model_name="connection",
+            name="transport",
+            field=models.CharField(
+                choices=[
+                    ("serial", "Serial port"),
+                    ("http", "HTTP"),
+                    ("mqtt", "MQTT"),
+                    ("gateway", "A Palletwatch gateway"),
+                    ("replay", "Replay of a capture"),
+                ],
+                max_length=16,
+            ),
         ),
     ]

@@ -70,6 +70,7 @@ class PalletSerializer(ModelSerializer):
             "code",
             "length_m",
             "width_m",
+            "height_m",
             "departed_at",
             "lines",
             "whereabouts",

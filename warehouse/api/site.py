@@ -18,6 +18,7 @@ class WarehouseSerializer(ModelSerializer):
             "ceiling_m",
             "units",
             "time_zone",
+            "sprinklered",
             "on_delay_s",
             "off_delay_s",
             "stale_after_s",
@@ -37,7 +38,7 @@ class ZoneSerializer(ModelSerializer):
 
     class Meta:
         model = Zone
-        fields = ["id", "warehouse", "name", "kind", "outline_m"]
+        fields = ["id", "warehouse", "name", "kind", "outline_m", "storey"]
 
 
 class ZoneViewSet(EditViewSet):
@@ -49,7 +50,17 @@ class ZoneViewSet(EditViewSet):
 class WallSerializer(ModelSerializer):
     class Meta:
         model = Wall
-        fields = ["id", "warehouse", "name", "x1_m", "y1_m", "x2_m", "y2_m", "height_m"]
+        fields = [
+            "id",
+            "warehouse",
+            "name",
+            "x1_m",
+            "y1_m",
+            "x2_m",
+            "y2_m",
+            "height_m",
+            "noncombustible",
+        ]
 
 
 class WallViewSet(EditViewSet):

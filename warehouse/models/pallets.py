@@ -29,6 +29,9 @@ class Pallet(Audited):
     code = models.CharField(max_length=64, help_text="An SSCC, or the site's own id.")
     length_m = fields.number("length", 0.01, 100, default=1.2192)
     width_m = fields.number("width", 0.01, 100, default=1.016)
+    height_m = fields.number(
+        "height", 0.01, 100, null=True, blank=True, help_text="Needed for a partition to count."
+    )
     departed_at = models.DateTimeField(
         "left the warehouse",
         null=True,

@@ -31,6 +31,9 @@ class Warehouse(Audited):
         default="us",
     )
     time_zone = models.CharField(max_length=64, choices=time_zone_choices, default="UTC")
+    sprinklered = models.BooleanField(
+        "sprinklered throughout", default=False, help_text="It raises the fire code's limits."
+    )
     on_delay_s = fields.number(
         "alarm delay",
         0,
@@ -91,16 +94,34 @@ class LayoutPart(Audited):
         push.tell(self.owner_id, "layout")
 
 
-class Zone(LayoutPart):
+class JudgedPart(LayoutPart):
+    """A part of the layout that rules are told of."""
+
+    class Meta:
+        abstract = True
+
+    def _redraw(self) -> None:
+        super()._redraw()
+        assert self.owner_id
+        feed.publish_edit(self.owner_id)
+
+
+class Zone(JudgedPart):
     class Kind(models.TextChoices):
         STORAGE = "storage"
         STAGING = "staging"
         CONTROL_AREA = "control_area", "Control area (within fire barriers)"
+        SECTION = "section", "Storage section (TRGS 510)"
+        CABINET = "cabinet", "Approved cabinet"
+        TRAILER = "trailer"
 
     warehouse = models.ForeignKey(Warehouse, models.CASCADE, related_name="zones")
     name = models.CharField(max_length=100)
     kind = models.CharField(max_length=16, choices=Kind, default=Kind.STORAGE)
     outline_m = fields.outline()
+    storey = fields.count(
+        "storey", -9, 200, default=1, help_text="1 is at grade, and -1 the first below it."
+    )
 
     class Meta:
         ordering = ["name"]
@@ -110,9 +131,11 @@ class Zone(LayoutPart):
 
     def validate(self) -> None:
         self.require_unique("name", warehouse=self.warehouse)
+        if self.storey == 0:
+            raise ValidationError({"storey": "There is no storey 0: the one at grade is 1."})
 
 
-class Wall(LayoutPart):
+class Wall(JudgedPart):
     warehouse = models.ForeignKey(Warehouse, models.CASCADE, related_name="walls")
     name = models.CharField(max_length=100, blank=True)
     x1_m = fields.coordinate("start x")
@@ -121,6 +144,9 @@ class Wall(LayoutPart):
     y2_m = fields.coordinate("end y")
     height_m = fields.number(
         "height", 0.1, 100, null=True, blank=True, help_text="Empty if it reaches the ceiling."
+    )
+    noncombustible = models.BooleanField(
+        default=False, help_text="The fire code lets such a partition stand in for distance."
     )
 
     class Meta:

@@ -102,7 +102,7 @@ pallets = ModelPages(
     model=Pallet,
     intro="Each load, with what it holds and where it is.",
     form=PalletForm,
-    fields=["code", "departed_at", "length_m", "width_m"],
+    fields=["code", "departed_at", "length_m", "width_m", "height_m"],
     columns=[
         Computed("Contents", lambda p: [f"{x.material} ({_amount(x)})" for x in p.lines.all()]),
         Computed("Hazards", _hazards),

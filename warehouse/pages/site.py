@@ -48,6 +48,7 @@ warehouses = ModelPages(
         "time_zone",
         "ceiling_m",
         "outline_m",
+        "sprinklered",
         "on_delay_s",
         "off_delay_s",
         "stale_after_s",
@@ -57,14 +58,14 @@ warehouses = ModelPages(
 zones = ModelPages(
     model=Zone,
     intro="Named parts of the floor. A control area is enclosed by fire barriers.",
-    fields=["name", "kind", "outline_m"],
+    fields=["name", "kind", "storey", "outline_m"],
     columns=["kind"],
     filters={"kind": choice_filter("kind", "Kind", Zone.Kind.choices)},
 )
 walls = ModelPages(
     model=Wall,
     intro="Straight walls inside the outline.",
-    fields=["name", "height_m", "x1_m", "y1_m", "x2_m", "y2_m"],
+    fields=["name", "height_m", "x1_m", "y1_m", "x2_m", "y2_m", "noncombustible"],
     columns=["x1_m", "y1_m", "x2_m", "y2_m", "height_m"],
 )
 racks = ModelPages(

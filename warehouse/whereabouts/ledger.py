@@ -23,7 +23,8 @@ def as_move(where: Whereabouts) -> feed.Move:
         for value in (where.x_m, where.y_m, where.radius95_m, where.heading_deg)
     )
     time_s = where.observed_at.timestamp()
-    return where.pallet_id, time_s, x_m, y_m, radius95_m, heading_deg, where.is_measured
+    place = x_m, y_m, radius95_m, heading_deg, where.is_measured, where.z_m or 0.0
+    return where.pallet_id, time_s, *place, where.vx_mps, where.vy_mps
 
 
 def follow(cargo: Whereabouts, carrier: Whereabouts | None) -> None:

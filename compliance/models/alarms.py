@@ -1,40 +1,6 @@
 from django.db import models
 
-from compliance.contract import rules
-from warehouse import feed
-from warehouse.audit.trail import Values
-from warehouse.models import Audited, Role, User, Warehouse
-from warehouse.models.plugins import checked_settings
-
-
-class Rule(Audited):
-    edit_role = Role.OFFICER
-
-    warehouse = models.ForeignKey(Warehouse, models.CASCADE, related_name="rules")
-    name = models.CharField(max_length=200)
-    plugin = models.CharField("kind", max_length=64)
-    settings = models.JSONField(default=dict, blank=True)
-    citation = models.CharField(max_length=500, blank=True)
-    enabled = models.BooleanField(default=True)
-    pack = models.CharField(max_length=64, blank=True, editable=False)
-
-    class Meta:
-        ordering = ["pk"]
-
-    def __str__(self) -> str:
-        return self.name
-
-    def validate(self) -> None:
-        self.require_unique("name", warehouse=self.warehouse)
-        # A rule whose plugin is gone can still be switched off.
-        if self.enabled or self.plugin in rules.loaded or not self.pk:
-            self.settings = checked_settings(rules, "plugin", self.plugin, self.settings)
-
-    def changed(self, before: Values | None) -> None:
-        feed.publish_edit(self.warehouse_id)
-
-    def deleting(self) -> None:
-        feed.publish_edit(self.warehouse_id)
+from warehouse.models import User, Warehouse
 
 
 class AlarmQuerySet(models.QuerySet["Alarm"]):
@@ -104,20 +70,3 @@ class Alarm(models.Model):
         if self.cleared_at:
             return self.State.CLEARED
         return self.State.ACKNOWLEDGED if self.acknowledged_at else self.State.OPEN
-
-
-class JudgeState(models.Model):
-    """How far a warehouse has been judged, and what the judge must remember."""
-
-    warehouse = models.OneToOneField(
-        Warehouse, models.CASCADE, primary_key=True, related_name="judge_state"
-    )
-    last_change_id = models.BigIntegerField(default=0)
-    judged_at = models.DateTimeField(null=True)  # the last time that it had caught up
-    timers = models.JSONField(default=dict)
-    # rule, name, measured, limit, unit and uncounted for each quantity limit; amounts as text.
-    gauges = models.JSONField(default=list)
-    failures = models.JSONField(default=dict)  # rule name: what went wrong
-
-    def __str__(self) -> str:
-        return f"{self.warehouse} at change {self.last_change_id}"
