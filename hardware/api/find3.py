@@ -3,7 +3,6 @@
 import json
 import re
 import time
-from contextlib import suppress
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
@@ -55,16 +54,14 @@ def _take(request: HttpRequest, route: str, token: str) -> str:
     if route in FIND1_ROUTES:
         scan = _from_find1(scan)
     family = scan.get("f")
-    given = token or (family.strip() if isinstance(family, str) else "")
-    secret = _unhexed(given)
+    secret = token or (family.strip() if isinstance(family, str) else "")
     connection = _connection(secret)
     count = _count_levels(scan)
 
     kept = {"d": scan["d"], "t": scan.get("t"), "s": scan["s"], "passive": route == "passive"}
     # The family is left out, and the token may have been typed into another field as well.
-    spellings = f"{re.escape(secret)}|{secret.encode().hex()}"
     try:
-        message = re.sub(spellings, "(token)", json.dumps(kept), flags=re.IGNORECASE)
+        message = re.sub(re.escape(secret), "(token)", json.dumps(kept), flags=re.IGNORECASE)
     except RecursionError:
         raise ParseError("problem binding data: nested too deeply") from None
     feeding.store(connection, f"{message}\n".encode())
@@ -73,20 +70,11 @@ def _take(request: HttpRequest, route: str, token: str) -> str:
     return "inserted data"
 
 
-def _unhexed(given: str) -> str:
-    """A token written in hex survives the clients that lower-case the family."""
-    with suppress(ValueError):
-        return bytes.fromhex(given).decode("ascii")
-    return given
-
-
 def _connection(secret: str) -> Connection:
     try:
         return feeding.connection_of(secret, "find3")
     except AuthenticationFailed as error:
         advice = "Give the connection's ingest token in the server address, or as the family."
-        if secret.startswith("pw_") and secret.islower():
-            advice = "This client lower-cases it: put it in the server address, or write it in hex."
         raise AuthenticationFailed(f"{error} {advice}") from None
 
 

@@ -30,8 +30,9 @@ def items(body: bytes) -> Iterator[Any]:
         return
     documents = [parse(text)]
     if isinstance(documents[0], Unreadable):
-        lines = [parse(line.strip()) for line in re.split(r"[\r\n]+", text) if line.strip()]
-        if any(isinstance(line, dict | list) for line in lines):
+        stripped = map(str.strip, text.replace("\r", "\n").split("\n"))
+        lines = [parse(line) for line in stripped if line]
+        if any(isinstance(line, (dict, list)) for line in lines):
             documents = lines
     for document in documents:
         if isinstance(document, list):

@@ -51,17 +51,16 @@ def test_the_token_is_the_address_or_the_family_and_is_not_stored(token):
     assert post(f"/find3/{token}/data", SCAN).json() == INSERTED
     assert post(f"/find3/{token}//data", SCAN | {"f": token.lower()}).json() == INSERTED
     assert post("/data", SCAN | {"f": token, "l": token}).json() == INSERTED
-    assert post("/data", SCAN | {"f": token.encode().hex().lower()}).json() == INSERTED
+    assert post("/data", SCAN | {"f": token.lower()}).json() == INSERTED
     assert decode("find3", stored()) == ([("truck-3", "ap", -52)] * 4, [])
     assert post("/data", SCAN | {"f": token, "d": token.lower()}).json() == INSERTED
     assert token.lower().encode() not in stored().lower()
-    assert token.encode().hex().encode() not in stored()
 
 
-def test_a_lower_cased_token_is_told_what_to_do(token):
-    response = post("/data", SCAN | {"f": token.lower()})
-    assert (response.status_code, response.json()["success"]) == (401, False)
-    assert "lower-cases" in response.json()["message"]
+def test_a_wrong_token_is_told_what_to_do(token):
+    response = post("/data", SCAN | {"f": token[:-1]})
+    assert response.status_code == 401
+    assert "ingest token" in response.json()["message"]
 
 
 def test_a_failure_logs_no_token(token, monkeypatch, caplog):
