@@ -3,39 +3,48 @@
 from typing import Any, ClassVar
 
 import pydantic
-from django import forms
 from django.http import Http404
+from django.utils.html import format_html_join
 
-from warehouse.models import HazardClass
 from warehouse.pages.display import shown
-from warehouse.pages.fields import LengthField
 from warehouse.pages.forms import EditForm
+from warehouse.pages.setting_fields import Schema, SettingFields, flattened, settings_from
 from warehouse.plugins import Registry
 from warehouse.units import UnitSystem
 
 PREFIX = "setting_"
 
 
-def setting_schemas(registry: Registry[Any], kind: str) -> dict[str, dict[str, Any]]:
+def setting_schemas(registry: Registry[Any], kind: str) -> dict[str, Schema]:
     """Each setting's JSON schema, flattened. Empty if the plugin is not loaded."""
     if kind not in registry.loaded:
         return {}
     whole = registry.loaded[kind].Settings.model_json_schema()
-    schemas = {}
-    for name, own in whole.get("properties", {}).items():
-        first = own.get("anyOf", [own])[0]
-        target = whole.get("$defs", {}).get(first.get("$ref", "").rpartition("/")[2], first)
-        schema = schemas[name] = {**target, **own, "needed": name in whole.get("required", ())}
-        schema["nullable"] = {"type": "null"} in own.get("anyOf", ())
-        schema["title"] = schema.get("title", name).removesuffix(" (m)")
-    return schemas
+    return flattened(whole, whole.get("$defs", {}))
 
 
 def setting_facts(
     registry: Registry[Any], kind: str, values: dict[str, Any], units: UnitSystem
 ) -> list[tuple[str, str]]:
-    titles = {name: schema["title"] for name, schema in setting_schemas(registry, kind).items()}
-    return [(titles.get(name, name), shown(value, units, name)) for name, value in values.items()]
+    return _facts(setting_schemas(registry, kind), values, units)
+
+
+def _facts(
+    schemas: dict[str, Schema], values: dict[str, Any], units: UnitSystem
+) -> list[tuple[str, str]]:
+    facts = []
+    for name, value in values.items():
+        schema = schemas.get(name, {"title": name})
+        if "columns" in schema and value:
+            for number, row in enumerate(value, 1):
+                cells = format_html_join(
+                    "", "<div>{}: {}</div>", _facts(schema["columns"], row, units)
+                )
+                facts.append((f"{schema['title']}, row {number}", str(cells)))
+        else:
+            label = schema["labels"].get(value) if "labels" in schema else None
+            facts.append((schema["title"], label or shown(value, units, name)))
+    return facts
 
 
 def plugin_label(registry: Registry[Any], kind: str) -> str:
@@ -62,29 +71,22 @@ class PluginForm(EditForm):
             setattr(self.instance, self.kind_field, self.kind)
             self.instance.settings = {}
         self._schemas = setting_schemas(self.registry, self.kind)
+        fields = SettingFields(self.visit)
         for name, schema in self._schemas.items():
             value = self.instance.settings.get(name, schema.get("default"))
-            self.fields[PREFIX + name] = self._setting_field(name, schema, value)
+            self.fields[PREFIX + name] = fields.field(name, schema, value)
 
     def clean(self) -> dict[str, Any]:
         cleaned = super().clean()
         if not self._schemas or any(PREFIX + name in self.errors for name in self._schemas):
             return cleaned
-        values = {}
-        for name, schema in self._schemas.items():
-            value = cleaned[PREFIX + name]
-            if value not in (None, ""):
-                values[name] = value
-            elif schema["nullable"]:
-                values[name] = None
-            elif schema.get("type") == "string" and "enum" not in schema:
-                values[name] = ""
+        typed = {name: cleaned[PREFIX + name] for name in self._schemas}
+        values = settings_from(typed, self._schemas)
         try:
             self.registry.get(self.kind).Settings.model_validate(values)
         except pydantic.ValidationError as error:
             for problem in error.errors():
-                name = f"{PREFIX}{problem['loc'][0]}" if problem["loc"] else ""
-                self.add_error(name if name in self.fields else None, problem["msg"])
+                self._blame(problem["loc"], problem["msg"].removeprefix("Value error, "))
         self.instance.settings = values
         return cleaned
 
@@ -94,32 +96,11 @@ class PluginForm(EditForm):
             getattr(error, "error_dict", {}).pop("settings", None)
         super().add_error(field, error)
 
-    def _setting_field(self, name: str, schema: dict[str, Any], value: Any) -> forms.Field:
-        label, kind = schema["title"], schema.get("type")
-        options = {
-            "initial": value,
-            "required": schema["needed"] and kind != "boolean",
-            "help_text": schema.get("description", ""),
-        }
-        blank = [("", "---------")] if value is None or schema["nullable"] else []
-        if schema.get("choices") == "hazard":
-            classes = HazardClass.objects.values_list("code", "name")
-            return forms.ChoiceField(label=label, choices=[*blank, *classes], **options)
-        if "enum" in schema:
-            members = {str(member): member for member in schema["enum"]}
-            choices = [*blank, *members.items()]
-            return forms.TypedChoiceField(
-                label=label, choices=choices, coerce=members.get, **options
-            )
-        if kind == "number" and name.endswith("_m"):
-            stored_m = None if value is None else float(value)
-            return LengthField(self.units, label, stored_m=stored_m, **options)
-        if kind == "number":  # as text, so that a decimal stays exact
-            widget = forms.NumberInput({"step": "any"})
-            return forms.CharField(label=label, widget=widget, max_length=40, **options)
-        plain = {
-            "boolean": forms.BooleanField,
-            "integer": forms.IntegerField,
-            "string": forms.CharField,
-        }
-        return plain.get(str(kind), forms.JSONField)(label=label, **options)
+    def _blame(self, path: tuple[int | str, ...], message: str) -> None:
+        """`path` leads to a setting, and in a table on to a row and a column."""
+        name = str(path[0]) if path else ""
+        columns = self._schemas.get(name, {}).get("columns")
+        if columns and len(path) > 1:
+            cell = f", {columns[path[2]]['title']}" if path[2:] and path[2] in columns else ""
+            message = f"Row {int(path[1]) + 1}{cell}: {message}"
+        self.add_error(PREFIX + name if name in self._schemas else None, message)
