@@ -1,9 +1,12 @@
-from compliance.models.alarms import Alarm
+from compliance.models.alarms import Alarm, AlarmNote
+from compliance.models.exemptions import Exemption
 from compliance.models.judging import JudgeState
 from compliance.models.rules import Rule
 
 __all__ = [
     "Alarm",
+    "AlarmNote",
+    "Exemption",
     "JudgeState",
     "Rule",
 ]

@@ -21,6 +21,7 @@ class WarehouseSerializer(ModelSerializer):
             "sprinklered",
             "on_delay_s",
             "off_delay_s",
+            "escalate_after_s",
             "stale_after_s",
         ]
 

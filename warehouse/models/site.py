@@ -48,6 +48,13 @@ class Warehouse(Audited):
         default=3.0,
         help_text="Seconds for which a tracked load must be seen clear before the alarm clears.",
     )
+    escalate_after_s = fields.number(
+        "escalation time",
+        0,
+        86_400,
+        default=900.0,
+        help_text="Seconds after which an alarm that nobody acknowledges escalates; 0 for never.",
+    )
     stale_after_s = fields.number(
         "silence limit",
         1,

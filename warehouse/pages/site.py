@@ -51,6 +51,7 @@ warehouses = ModelPages(
         "sprinklered",
         "on_delay_s",
         "off_delay_s",
+        "escalate_after_s",
         "stale_after_s",
     ],
     columns=["units", "time_zone"],
