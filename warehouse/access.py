@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from django.db.models import QuerySet
 
-from warehouse.models import ApiToken, Audited, Material, Role, User, Warehouse
+from warehouse.models import ApiToken, Audited, Component, Material, Role, User, Warehouse
 
 AuditedT = TypeVar("AuditedT", bound=Audited)
 
@@ -62,6 +62,8 @@ class Rights:
             return False
         if self.administers_site:
             return True
+        if isinstance(thing, Component):
+            return self.may_edit(Material(pk=thing.material_id))
         if isinstance(thing, Material):
             # The catalogue is shared, and an edit changes the verdict wherever the material is.
             holders = Warehouse.objects.filter(pallets__lines__material=thing.pk or 0)

@@ -1,6 +1,7 @@
 from warehouse.models.access import ApiToken, Membership, User
 from warehouse.models.audit import AuditEntry, AuditHead
 from warehouse.models.base import Audited, Role
+from warehouse.models.components import Component
 from warehouse.models.faults import Fault
 from warehouse.models.feed import Change
 from warehouse.models.materials import HazardClass, Material
@@ -15,6 +16,7 @@ __all__ = [
     "AuditHead",
     "Audited",
     "Change",
+    "Component",
     "Fault",
     "HazardClass",
     "LayoutPart",

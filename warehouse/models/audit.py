@@ -33,6 +33,8 @@ class AuditEntry(models.Model):
         indexes = [
             models.Index(fields=["warehouse_id", "sequence"]),
             models.Index(fields=["object_type", "object_id"]),
+            # Finds each thing's last edit before a moment without reading the entries.
+            models.Index(fields=["warehouse_id", "action", "object_id", "sequence"]),
         ]
 
     def __str__(self) -> str:

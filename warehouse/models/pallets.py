@@ -149,4 +149,7 @@ class Vehicle(Audited):
         push.tell(self.warehouse_id, "pallets")
 
     def deleting(self) -> None:
+        from warehouse.whereabouts.placing import forget_vehicle
+
+        forget_vehicle(self)
         push.tell(self.warehouse_id, "pallets")

@@ -80,6 +80,9 @@ class Warehouse(Audited):
         self.require_unique("name")
 
     def changed(self, before: Values | None) -> None:
+        if before and before["stale_after_s"] != self.stale_after_s:
+            # The next sighting then enters the history, with any silence under the old limit.
+            self.whereabouts.update(recorded_m=None)
         feed.publish_edit(self.pk)
         push.tell(self.pk, "layout")
 

@@ -84,6 +84,8 @@ class PastWhereabouts(Position):
     vehicle_id = models.BigIntegerField(null=True)
     name = models.CharField(max_length=64)
     place_name = models.CharField("slot or vehicle", max_length=64, blank=True)
+    # The last word on the subject before this entry, up to which its tag had not been silent.
+    previous_heard_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["-observed_at", "-pk"]

@@ -2,11 +2,13 @@
 
 import math
 from datetime import datetime
+from functools import cached_property
 
 from warehouse import feed
-from warehouse.models import PastWhereabouts, Source, Whereabouts
+from warehouse.models import PastWhereabouts, Source, Warehouse, Whereabouts
 
-# A tracked load gets a history entry when its place or radius has changed by this much.
+# A tracked load gets a history entry when its place or radius has changed by this much,
+# and when it is heard again after a silence.
 HISTORY_STEP_M = 0.5
 
 _WRITTEN_FIELDS = [
@@ -50,8 +52,10 @@ class Ledger:
         self._origins: dict[int, feed.Move] = {}
         self._moves: list[feed.Move] = []
         self._history: list[PastWhereabouts] = []
+        self._heard_at: dict[tuple[int | None, int | None], datetime | None] = {}
 
     def open(self, where: Whereabouts) -> None:
+        self._heard_at[where.pallet_id, where.vehicle_id] = where.observed_at
         if where.pallet_id and where.pk and where.pallet_id not in self._origins:
             self._origins[where.pallet_id] = as_move(where)
 
@@ -62,11 +66,12 @@ class Ledger:
             # A judge that is behind takes a first place to have held all along, rather than
             # raising "no place" for a pallet that was made and placed in one step.
             self._origins.setdefault(where.pallet_id, self._moves[-1])
-        if not self._tracked or _has_strayed(where):
+        heard_at = self._heard_at.get((where.pallet_id, where.vehicle_id))
+        if not self._tracked or _has_strayed(where) or self._was_silent(heard_at, time):
             where.recorded_m = (
                 None if where.x_m is None else [where.x_m, where.y_m, where.radius95_m]
             )
-            self._history.append(_past(where, time))
+            self._history.append(_past(where, time, heard_at))
 
     def commit(self) -> None:
         if not self._rows:
@@ -88,6 +93,13 @@ class Ledger:
                 where.delete()
         PastWhereabouts.objects.bulk_create(self._history)
 
+    def _was_silent(self, heard_at: datetime | None, time: datetime) -> bool:
+        return heard_at is not None and (time - heard_at).total_seconds() > self._stale_after_s
+
+    @cached_property
+    def _stale_after_s(self) -> float:
+        return Warehouse.objects.values_list("stale_after_s", flat=True).get(pk=self._warehouse_id)
+
 
 def _has_strayed(where: Whereabouts) -> bool:
     if where.recorded_m is None:
@@ -96,7 +108,7 @@ def _has_strayed(where: Whereabouts) -> bool:
     return math.dist(where.recorded_m, now_m) >= HISTORY_STEP_M
 
 
-def _past(where: Whereabouts, time: datetime) -> PastWhereabouts:
+def _past(where: Whereabouts, time: datetime, heard_at: datetime | None) -> PastWhereabouts:
     return PastWhereabouts(
         warehouse_id=where.warehouse_id,
         pallet_id=where.pallet_id,
@@ -110,4 +122,5 @@ def _past(where: Whereabouts, time: datetime) -> PastWhereabouts:
         radius95_m=where.radius95_m,
         heading_deg=where.heading_deg,
         observed_at=time,
+        previous_heard_at=heard_at,
     )

@@ -54,6 +54,17 @@ def forget(pallet: Pallet) -> None:
             push.tell(pallet.warehouse_id, "pallets")
 
 
+def forget_vehicle(vehicle: Vehicle) -> None:
+    """End the history of a vehicle that is being deleted."""
+    ledger = Ledger(vehicle.warehouse_id, tracked=False)
+    for where in Whereabouts.objects.filter(vehicle=vehicle):
+        ledger.open(where)
+        where.source = Source.NONE
+        where.x_m = where.y_m = where.z_m = where.radius95_m = None
+        ledger.note(where, timezone.now())
+    ledger.commit()
+
+
 def refresh(rows: QuerySet[Whereabouts]) -> None:
     """Work out places again, inside the edit of the slot, vehicle or pallet they follow from."""
     for where in rows.select_related("pallet", "slot", "carrier"):

@@ -1,0 +1,79 @@
+"""Audited things, rebuilt from the values that the trail holds."""
+
+import json
+from collections.abc import Collection
+from datetime import datetime
+from functools import cached_property
+from typing import TypeVar
+
+from django.db.models import Max, Q
+
+from warehouse.audit.trail import Values
+from warehouse.models import Audited, AuditEntry, Warehouse
+
+AuditedT = TypeVar("AuditedT", bound=Audited)
+
+CHUNK_IDS = 900  # the oldest SQLite takes 999 parameters
+
+
+class Moment:
+    """What had been recorded by `time`.
+
+    Its things are copies, never to be saved. Their ids are those of the time, but following a
+    relation would read today's table.
+    """
+
+    def __init__(self, warehouse_id: int, time: datetime) -> None:
+        self.warehouse_id, self.time = warehouse_id, time
+        earlier = AuditEntry.objects.filter(time__lte=time).order_by("-time", "-sequence")
+        self.sequence: int = earlier.values_list("sequence", flat=True).first() or 0
+
+    @cached_property
+    def warehouse(self) -> Warehouse | None:
+        """None before it was set up."""
+        return self.things(Warehouse).get(self.warehouse_id)
+
+    def things(
+        self, model: type[AuditedT], ids: Collection[int] | None = None, *conditions: Q
+    ) -> dict[int, AuditedT]:
+        """Those that existed, by id. `conditions` are on the last entry of each."""
+        edits = AuditEntry.objects.filter(
+            warehouse_id=self.warehouse_id if model.warehouse_path else None,
+            action__in=edit_actions(model),
+            sequence__lte=self.sequence,
+        )
+        parts = [edits] if ids is None else [edits.filter(object_id__in=c) for c in chunks(ids)]
+        found = {}
+        for part in parts:
+            last = part.order_by().values("object_id").annotate(last=Max("sequence")).values("last")
+            entries = AuditEntry.objects.filter(*conditions, sequence__in=last).exclude(after="")
+            for pk, after in entries.order_by().values_list("object_id", "after"):
+                found[pk] = rebuilt(model, pk, json.loads(after))
+        return dict(sorted(found.items()))
+
+
+def first_time(warehouse_id: int) -> datetime:
+    return AuditEntry.objects.filter(warehouse_id=warehouse_id).earliest("sequence").time
+
+
+def edit_actions(model: type[Audited]) -> list[str]:
+    return [f"{model._meta.model_name}.{verb}" for verb in ("created", "updated", "deleted")]
+
+
+def rebuilt(model: type[AuditedT], pk: int, values: Values) -> AuditedT:
+    """A field that is newer than the entry takes its default, as the stored row did."""
+    given = {}
+    for field in model._meta.concrete_fields:
+        if field.name not in values:
+            continue
+        value = values[field.name]
+        if value is not None and field.is_relation:
+            given[field.attname] = int(value.rpartition("(#")[2].removesuffix(")"))
+        else:
+            given[field.attname] = value if value is None else field.to_python(value)
+    return model(pk=pk, **given)
+
+
+def chunks(ids: Collection[int]) -> list[list[int]]:
+    ordered = sorted(ids)
+    return [ordered[start : start + CHUNK_IDS] for start in range(0, len(ordered), CHUNK_IDS)]
