@@ -2,6 +2,8 @@ from warehouse.models.access import ApiToken, Membership, User
 from warehouse.models.audit import AuditEntry, AuditHead
 from warehouse.models.base import Audited, Role
 from warehouse.models.components import Component
+from warehouse.models.deliveries import Attachment, Delivery
+from warehouse.models.destinations import Destination
 from warehouse.models.faults import Fault
 from warehouse.models.feed import Change
 from warehouse.models.materials import HazardClass, Material
@@ -12,11 +14,14 @@ from warehouse.models.whereabouts import PastWhereabouts, Source, Whereabouts
 
 __all__ = [
     "ApiToken",
+    "Attachment",
     "AuditEntry",
     "AuditHead",
     "Audited",
     "Change",
     "Component",
+    "Delivery",
+    "Destination",
     "Fault",
     "HazardClass",
     "LayoutPart",

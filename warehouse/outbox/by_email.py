@@ -1,0 +1,117 @@
+"""Plain-text e-mail, through the SMTP server that the environment names."""
+
+import os
+import smtplib
+import ssl
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from email.message import EmailMessage
+from email.policy import SMTP
+from email.utils import format_datetime
+
+from warehouse.errors import InputError
+from warehouse.models import Delivery
+from warehouse.models.destinations import mail_addresses
+from warehouse.outbox import sending
+from warehouse.outbox.sending import NotSent
+
+_PORTS = {"starttls": 587, "tls": 465, "none": 25}
+
+
+def send(recipients: str, delivery: Delivery) -> None:
+    addresses = [_ascii(address) for address in mail_addresses(recipients)]
+    host, port, security = _server()
+    sender = _sender()
+    message = _compose(delivery, sender, addresses)
+    try:
+        with closing(_connect(host, port, security)) as server:
+            if security == "starttls":
+                server.starttls(context=ssl.create_default_context())
+            if user := _setting("SMTP_USER"):
+                server.login(user, os.environ.get("PALLETWATCH_SMTP_PASSWORD", ""))
+            refused = server.send_message(message, sender, addresses)
+            with suppress(OSError):  # it has taken the message
+                server.quit()
+    except smtplib.SMTPRecipientsRefused as error:
+        is_final = all(code >= 500 for code, _ in error.recipients.values())
+        raise NotSent(f"The mail server refused {_listed(error.recipients)}.", is_final) from None
+    except smtplib.SMTPAuthenticationError:
+        raise NotSent("The mail server refused PALLETWATCH_SMTP_USER or its password.") from None
+    except smtplib.SMTPNotSupportedError as error:
+        raise NotSent(f"{error} Check PALLETWATCH_SMTP_SECURITY.") from None
+    except smtplib.SMTPResponseException as error:
+        is_final = isinstance(error, smtplib.SMTPDataError) and error.smtp_code >= 500
+        cause = f"The mail server answered {error.smtp_code} {_words(error.smtp_error)}"
+        raise NotSent(cause, is_final or error.smtp_code == 552) from None
+    except OSError as error:
+        raise NotSent(f"Cannot reach the mail server: {sending.network_cause(error)}.") from None
+    if refused:
+        raise NotSent(f"The mail server refused {_listed(refused)}. The others got it.", True)
+
+
+def _setting(name: str) -> str:
+    return os.environ.get(f"PALLETWATCH_{name}", "").strip()
+
+
+def _server() -> tuple[str, int, str]:
+    if not (host := _setting("SMTP_HOST")):
+        raise NotSent("E-mail is not set up: set PALLETWATCH_SMTP_HOST and PALLETWATCH_MAIL_FROM.")
+    security = _setting("SMTP_SECURITY").lower() or "starttls"
+    if security not in _PORTS:
+        raise NotSent("PALLETWATCH_SMTP_SECURITY must be starttls, tls or none.")
+    port = _setting("SMTP_PORT") or str(_PORTS[security])
+    if not (port.isdecimal() and 1 <= int(port) <= 65535):
+        raise NotSent("PALLETWATCH_SMTP_PORT must be a number from 1 to 65535.")
+    return host, int(port), security
+
+
+def _sender() -> str:
+    try:
+        (address,) = mail_addresses(_setting("MAIL_FROM"))
+    except (InputError, ValueError):
+        raise NotSent("PALLETWATCH_MAIL_FROM must be one e-mail address.") from None
+    return _ascii(address)
+
+
+def _connect(host: str, port: int, security: str) -> smtplib.SMTP:
+    if security == "tls":
+        context = ssl.create_default_context()
+        return smtplib.SMTP_SSL(host, port, timeout=sending.TIMEOUT_S, context=context)
+    return smtplib.SMTP(host, port, timeout=sending.TIMEOUT_S)
+
+
+def _compose(delivery: Delivery, sender: str, addresses: list[str]) -> EmailMessage:
+    message = EmailMessage(SMTP.clone(cte_type="7bit"))
+    message["From"] = f"Palletwatch <{sender}>"
+    message["To"] = ", ".join(addresses)
+    message["Subject"] = _literal(delivery.subject)
+    message["Date"] = format_datetime(delivery.created_at)
+    # With the row's number, or a mailbox would drop a redelivery as a duplicate.
+    message["Message-ID"] = f"<{delivery.message_id.hex}.{delivery.pk}@{sender.split('@')[-1]}>"
+    message["Auto-Submitted"] = "auto-generated"
+    message.set_content(delivery.text)
+    for file in delivery.attachments.order_by("pk"):
+        main, _, sub = file.media_type.partition(";")[0].partition("/")
+        message.add_attachment(
+            bytes(file.content), maintype=main, subtype=sub, filename=_literal(file.name)
+        )
+    return message
+
+
+def _literal(text: str) -> str:
+    """Python decodes what looks like an encoded word, and that can hide a line break."""
+    return text.replace("=?", "= ?")
+
+
+def _ascii(address: str) -> str:
+    user, _, domain = address.rpartition("@")
+    return f"{user}@{domain.encode('idna').decode()}"
+
+
+def _listed(refused: Mapping[str, tuple[int, bytes]]) -> str:
+    return ", ".join(f"{to} ({code} {_words(why)})" for to, (code, why) in refused.items())
+
+
+def _words(answer: bytes | str) -> str:
+    text = answer.decode(errors="replace") if isinstance(answer, bytes) else answer
+    return "".join(each if each.isprintable() else " " for each in text[:200])
