@@ -20,6 +20,7 @@ MENUS = {
         "Hazard classes": "hazardclass-list",
     },
     "Compliance": {"Storage rules": "rule-list", "Audit trail": "auditentry-list"},
+    "Reports": {"Reports": "report-list"},
     "Floor": {
         "Zones and control areas": "zone-list",
         "Walls": "wall-list",

@@ -10,7 +10,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import path, reverse_lazy
 
-from compliance.pages import alarms, audit, rules
+from compliance.pages import alarms, audit, reports, rules
 from hardware.pages import adoption, collecting, connections, devices, raw_lines
 from palletwatch import health_pages
 from tracking.pages import calibrations, installations, scanning, surveys, tags
@@ -69,6 +69,7 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("alarms/", alarms.show_list, "alarm-list"),
     ("alarms/<int:pk>/", alarms.show, "alarm-detail"),
     ("alarms/<int:pk>/acknowledge/", alarms.acknowledge, "alarm-acknowledge"),
+    *reports.routes(),
     ("audit/", audit.show_list, "auditentry-list"),
     ("audit/<int:pk>/", audit.show, "auditentry-detail"),
     ("audit/verify/", audit.verify, "auditentry-verify"),

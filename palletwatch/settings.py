@@ -142,3 +142,6 @@ LOGGING = {
 }
 
 BOOTSTRAP5 = {"set_placeholder": False}
+
+# Reports say when monitoring is impaired, which only this package can tell.
+MONITORING_PROBLEMS = "palletwatch.health.problems"

@@ -27,6 +27,7 @@ RANKS = ["viewer", "officer", "administrator", "site"]
 EDITORS = dict.fromkeys(["pallet", "tagbinding", "rule", "material"], "officer")
 EDITORS |= {"hazardclass": "site", "user": "site"}
 LEAST = {
+    **{name: "viewer" for _, _, name in pages.reports.routes()},
     **dict.fromkeys(["inventory-import", "alarm-acknowledge"], "officer"),
     **dict.fromkeys(["membership-list", "membership-detail"], "administrator"),
     **dict.fromkeys(["user-list", "user-detail", "warehouse-add"], "site"),
