@@ -6,6 +6,7 @@ from warehouse.models.deliveries import Attachment, Delivery
 from warehouse.models.destinations import Destination
 from warehouse.models.faults import Fault
 from warehouse.models.feed import Change
+from warehouse.models.files import PendingImport, SafetyDataSheet
 from warehouse.models.materials import HazardClass, Material
 from warehouse.models.pallets import Pallet, PalletLine, Vehicle
 from warehouse.models.racks import Rack, Slot
@@ -30,8 +31,10 @@ __all__ = [
     "Pallet",
     "PalletLine",
     "PastWhereabouts",
+    "PendingImport",
     "Rack",
     "Role",
+    "SafetyDataSheet",
     "Slot",
     "Source",
     "User",

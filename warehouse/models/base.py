@@ -1,6 +1,7 @@
 """The base of every model that people edit: no change escapes validation or the audit trail."""
 
 from collections.abc import Callable, Collection
+from decimal import Decimal
 from typing import Any, ClassVar, NoReturn, Self
 
 from django.core.exceptions import ValidationError
@@ -41,6 +42,7 @@ class Audited(models.Model):
     objects: ClassVar[models.Manager[Self]] = AuditedQuerySet.as_manager()
 
     _fields_are_valid = True
+    _name_is_checked = False
 
     class Meta:
         abstract = True
@@ -98,6 +100,17 @@ class Audited(models.Model):
             self._validate_one_warehouse()
             self.validate()
 
+    def validate_in_bulk(self) -> None:
+        """For a caller that has itself checked the relations, and that the name is unique."""
+        self._name_is_checked = True
+        try:
+            self.clean_fields(
+                [each.name for each in self._meta.concrete_fields if each.is_relation]
+            )
+            self.validate()
+        finally:
+            self._name_is_checked = False
+
     def normalise(self, field: str, normal_form: Callable[[str], str]) -> None:
         if text := getattr(self, field):
             try:
@@ -107,6 +120,8 @@ class Audited(models.Model):
 
     def require_unique(self, field: str, **within: Any) -> None:
         """Names that differ only in letter case are one name, to people and to devices."""
+        if self._name_is_checked:
+            return
         value = getattr(self, field)
         twins = type(self).objects.filter(**within, **{f"{field}__iexact": value})
         if twins.exclude(pk=self.pk).exists():
@@ -131,12 +146,16 @@ class Audited(models.Model):
 
     def _stored_values(self) -> Values | None:
         stored = self.pk and type(self).objects.select_related().filter(pk=self.pk).first()
-        if not stored:
-            return None
+        return stored.audited_values() if stored else None
+
+    def audited_values(self) -> Values:
+        """What the trail says of this object, as the database would give it back."""
         values = {}
         for field in self._meta.concrete_fields:
             if not field.primary_key and field.name not in self.unaudited_fields:
-                value = getattr(stored, field.name)
+                value = getattr(self, field.name)
+                if isinstance(field, models.DecimalField) and value is not None:
+                    value = Decimal(f"{value:.{field.decimal_places}f}")
                 related = isinstance(value, models.Model)
                 values[field.name] = f"{value} (#{value.pk})" if related else value
         return values

@@ -11,6 +11,7 @@ from django.db import models
 from warehouse import feed
 from warehouse.audit.trail import Values
 from warehouse.errors import InputError
+from warehouse.ghs import normal_h_codes
 from warehouse.hazards import STANDARD_CLASSES
 from warehouse.identifiers import normal_cas, normal_un
 from warehouse.models.base import Audited, Role
@@ -123,6 +124,18 @@ class Material(Audited):
         help_text="A material with no hazard and without this mark is unknown, and alarms.",
     )
 
+    h_codes = models.CharField(
+        "GHS H-codes",
+        max_length=200,
+        blank=True,
+        help_text="From section 2 of the safety data sheet. They only suggest classes.",
+    )
+    model_labelled = models.BooleanField(
+        "model-labelled",
+        default=False,
+        help_text="Its classes are yet to be confirmed against the safety data sheet.",
+    )
+
     class Meta:
         ordering = ["name"]
 
@@ -133,6 +146,7 @@ class Material(Audited):
         self.require_unique("name")
         self.normalise("cas", normal_cas)
         self.normalise("un_number", normal_un)
+        self.normalise("h_codes", normal_h_codes)
         if not isinstance(self.hazards, list):  # a field's validators skip every empty value
             raise ValidationError({"hazards": "Give a list of hazard class codes."})
         self.hazards = sorted(set(self.hazards))

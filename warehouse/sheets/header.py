@@ -16,6 +16,15 @@ def _key(heading: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", heading).casefold())
 
 
+def unit_in(heading: str) -> str:
+    """The unit in a heading whose name is not known, as in "On hand (gal)"."""
+    heading = " ".join(heading[:_LONGEST].split())
+    if match := _BRACKETED.fullmatch(heading) or _FEET_OR_INCHES.fullmatch(heading):
+        return match[2].strip()
+    last = re.split(r"[\s_/,-]", heading)[-1]
+    return last if len(last) > 1 and is_unit(last) else ""
+
+
 class Headings:
     def __init__(self, columns: Mapping[str, Iterable[str]]) -> None:
         self._known = {

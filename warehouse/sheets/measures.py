@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from warehouse.errors import InputError
 from warehouse.sheets.numbers import NumberCell
+from warehouse.sheets.repairs import refuse_dated_fraction
 from warehouse.sheets.spellings import length_unit, quantity_unit
 from warehouse.sheets.table import Table
 from warehouse.units import LENGTH_UNITS, MASS_UNITS, VOLUME_UNITS
@@ -15,6 +16,7 @@ _LONGEST = 100
 
 _NUMBER_AND_UNIT = re.compile(r"(.*?[0-9][.,]?)\s*((?![eE][+-]?[0-9])(?:[^\W\d]|['\"]\Z).*)")
 _CONTAINERS = re.compile(r"([0-9]+)\s*[xX\u00d7*]\s*(.+)")
+_FRACTION = re.compile(r"(?:([0-9]{1,6}) )?([1-9][0-9]?)/([1-9][0-9]?)")
 _KG_PER_L = {
     "": Decimal(1),
     "kg/l": Decimal(1),
@@ -27,12 +29,14 @@ _DENSEST_KG_PER_L = 25
 
 
 class Measures:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, quantity_unit: str = "", length_unit: str = "m") -> None:
+        """The units are for numbers that the file gives none. Empty refuses such a number."""
         self._table = table
+        self._bare_quantity, self._bare_length = quantity_unit, length_unit
         self.notes: list[str] = []
         lengths = [table.columns[key] for key in ("x", "y", "length", "width") if key in table]
         bare = [column.heading for column in lengths if not column.unit]
-        if bare and any(column.unit not in ("", "m") for column in lengths):
+        if bare and length_unit == "m" and any(column.unit not in ("", "m") for column in lengths):
             self.notes.append(f"{table.name}: {', '.join(bare)}: no unit, so read as metres.")
 
     def metres(self, index: int, column: str) -> float | None:
@@ -40,7 +44,9 @@ class Measures:
             return None
         try:
             number, spelling = self._number_and_unit(text)
-            unit = _one_unit(length_unit, spelling, self._heading_unit(column)) or "m"
+            unit = _one_unit(length_unit, spelling, self._heading_unit(column))
+            if not (unit := unit or self._bare_length):
+                raise InputError(f"{text!r} has no unit. Give one, such as ft or m")
             if column in ("length", "width") and number <= 0:
                 raise InputError("it must be more than zero, or empty for a standard pallet")
         except InputError as error:
@@ -62,7 +68,7 @@ class Measures:
             unit = _one_unit(quantity_unit, spelling, stated, self._heading_unit("quantity"))
             if number < 0:
                 raise InputError(f"{text!r} is negative")
-            if not unit:
+            if not (unit := unit or self._bare_quantity):
                 raise InputError(f"{text!r} has no unit. Give one, such as gal, L, lb or kg")
             total = _bounded(int(containers[1]) * number) if containers else number
         except InputError as error:
@@ -104,9 +110,12 @@ class Measures:
         return self._table.columns[column].unit
 
     def _number_and_unit(self, text: str) -> tuple[Decimal, str]:
+        refuse_dated_fraction(text)
         plain = isinstance(text, NumberCell) or len(text) > _LONGEST
         match = None if plain else _NUMBER_AND_UNIT.fullmatch(text)
         number, unit = match.groups() if match else (text, "")
+        if (parts := _FRACTION.fullmatch(number)) and int(parts[2]) < int(parts[3]):
+            return int(parts[1] or 0) + Decimal(parts[2]) / Decimal(parts[3]), unit
         return _bounded(self._table.number(number)), unit
 
 

@@ -11,6 +11,7 @@ from warehouse.sheets.header import Headings
 from warehouse.sheets.table import Column, Table
 
 Source = str | os.PathLike[str] | bytes
+Reading = tuple[str | None, str | None, Iterator[list[str]]]  # sheet, separator, rows
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 2_000_000
@@ -23,7 +24,7 @@ _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass
-class _Header:
+class Header:
     """The likeliest header under one reading of the file: one sheet, or one separator."""
 
     sheet: str | None
@@ -51,21 +52,35 @@ def read_table(
     ignored. `numeric` (by default all) are those whose cells can prove the file's decimal mark.
     """
     name = name or ("the file" if isinstance(source, bytes) else os.fspath(source))
-    notes = []
     try:
-        data = _content(source, max_bytes)
-        readings: Iterable[tuple[str | None, str | None, Iterator[list[str]]]]
-        if data.startswith(b"PK\x03\x04"):
-            readings = _sheets(data, sheet)
-        else:
-            content, note = text.decode(data)
-            if note:
-                notes.append(f"{name} {note}.")
-            readings = ((None, mark, text.Rows(content, mark)) for mark in text.separators(content))
+        readings, notes = readings_of(source, name, sheet, max_bytes)
         header = _find_header(readings, Headings(columns), required)
-        numbers, rows = _body(header, max_rows)
+        numbers, rows = body(header, max_rows)
     except InputError as error:
         raise InputError(f"{name}: {error}.") from error
+    return table_of(header, name, numbers, rows, numeric, notes)
+
+
+def readings_of(
+    source: Source, name: str, sheet: str | None, max_bytes: int
+) -> tuple[Iterable[Reading], list[str]]:
+    """The file's rows under each sheet or separator, and notes on what was assumed."""
+    data = _content(source, max_bytes)
+    if data.startswith(b"PK\x03\x04"):
+        return _sheets(data, sheet), []
+    content, note = text.decode(data)
+    readings = ((None, mark, text.Rows(content, mark)) for mark in text.separators(content))
+    return readings, [f"{name} {note}."] if note else []
+
+
+def table_of(
+    header: Header,
+    name: str,
+    numbers: list[int],
+    rows: list[list[str]],
+    numeric: Collection[str] | None,
+    notes: list[str],
+) -> Table:
     found = {
         column: Column(header.cells[position].strip(), unit, _cells(rows, position))
         for column, [(position, unit)] in header.found.items()
@@ -106,12 +121,12 @@ def _sheets(data: bytes, wanted: str | None) -> list[tuple[str, None, Iterator[l
 
 
 def _find_header(
-    readings: Iterable[tuple[str | None, str | None, Iterator[list[str]]]],
+    readings: Iterable[Reading],
     headings: Headings,
     required: Collection[str],
-) -> _Header:
-    complete: list[_Header] = []
-    nearest: _Header | None = None
+) -> Header:
+    complete: list[Header] = []
+    nearest: Header | None = None
     for sheet, separator, rows in readings:
         for number in range(1, HEADER_WITHIN_ROWS + 1):
             try:
@@ -119,7 +134,7 @@ def _find_header(
             except InputError:
                 continue  # a title, or quotes that make sense under another separator
             found = headings.match(cells[:MAX_COLUMNS])
-            header = _Header(sheet, separator, number, cells, found, rows)
+            header = Header(sheet, separator, number, cells, found, rows)
             if found and all(column in found for column in required):
                 complete.append(header)
                 break
@@ -132,7 +147,7 @@ def _find_header(
     return max(complete, key=lambda header: len(header.found))
 
 
-def _no_header(nearest: _Header | None, required: Collection[str]) -> str:
+def _no_header(nearest: Header | None, required: Collection[str]) -> str:
     if nearest is None:
         wanted = f" with the columns {', '.join(required)}" if required else ""
         return f"no header{wanted} was found in its first {HEADER_WITHIN_ROWS} rows"
@@ -140,7 +155,7 @@ def _no_header(nearest: _Header | None, required: Collection[str]) -> str:
     return f"the header in row {nearest.number} has no column {missing}"
 
 
-def _only_filled_sheet(headers: list[_Header]) -> _Header:
+def _only_filled_sheet(headers: list[Header]) -> Header:
     filled = []
     for header in headers:
         rows = list(header.below)
@@ -153,7 +168,7 @@ def _only_filled_sheet(headers: list[_Header]) -> _Header:
     return (filled or headers)[0]
 
 
-def _body(header: _Header, max_rows: int) -> tuple[list[int], list[list[str]]]:
+def body(header: Header, max_rows: int) -> tuple[list[int], list[list[str]]]:
     width = len(header.cells)
     if width > MAX_COLUMNS:
         raise InputError(f"it has more than the limit of {MAX_COLUMNS:,} columns")

@@ -18,6 +18,12 @@ from warehouse.sheets.numbers import (
 )
 
 
+class CellError(InputError):
+    def __init__(self, name: str, row: int, heading: str, cause: str) -> None:
+        super().__init__(f"{name}, row {row}, column {heading!r}: {cause}.")
+        self.row, self.heading, self.cause = row, heading, cause
+
+
 @dataclass(frozen=True)
 class Column:
     heading: str  # as the file spells it
@@ -36,6 +42,7 @@ class Table:
     numeric: Collection[str]
     ignored: list[str]  # the headings of the file's other columns
     notes: list[str]  # what was assumed, for the person to see
+    decimal_mark: str = ""  # a person's answer to what "1,500" means
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -78,11 +85,9 @@ class Table:
             return parse_number(text, ".")
         return parse_number(text, next(iter(self._marks)) if len(self._marks) == 1 else None)
 
-    def error(self, index: int, column: str, cause: str) -> InputError:
+    def error(self, index: int, column: str, cause: str) -> CellError:
         heading = self.columns[column].heading if column in self else column
-        return InputError(
-            f"{self.name}, row {self.row_numbers[index]}, column {heading!r}: {cause.rstrip('.')}."
-        )
+        return CellError(self.name, self.row_numbers[index], heading, cause.rstrip("."))
 
     def _float(self, index: int, column: str, lenient: bool) -> float:
         text = self.columns[column].cells[index]
@@ -102,11 +107,13 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
+        if self.decimal_mark:
+            return {self.decimal_mark}
         return set().union(*map(decimal_marks, self._numeric_cells))
 
     @cached_property
     def _point_is_decimal(self) -> bool:
-        if self.separator != ",":
+        if self.decimal_mark or self.separator != ",":
             return self._marks == {"."}
         commas = any("," in "".join(cells) for cells in self._numeric_cells)
         return not commas or "," not in self._marks

@@ -3,6 +3,7 @@
 from warehouse.whereabouts.placing import (
     forget,
     of_pallets,
+    put_all,
     put_at,
     put_in_slot,
     put_on_vehicle,
@@ -14,6 +15,7 @@ __all__ = [
     "Sighting",
     "forget",
     "of_pallets",
+    "put_all",
     "put_at",
     "put_in_slot",
     "put_on_vehicle",

@@ -1,8 +1,9 @@
 """Whereabouts that a person, a sheet or the WMS gives. Each change is audited."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -10,7 +11,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from warehouse import push
-from warehouse.audit.trail import Values, record
+from warehouse.audit.trail import Event, Values, record, record_all
 from warehouse.locks import Lock, hold
 from warehouse.models import Pallet, Slot, Source, Vehicle, Whereabouts
 from warehouse.whereabouts.ledger import Ledger, follow
@@ -47,6 +48,34 @@ def put_at(pallet: Pallet, x_m: float, y_m: float, heading_deg: float | None = N
         where.radius95_m, where.heading_deg = 0.0, heading_deg
 
 
+def put_all(warehouse_id: int, places: Sequence[tuple[Pallet, Slot | tuple[float, float]]]) -> None:
+    """Many at once, under the locks. The caller has checked the pallets and their places."""
+    rows = Whereabouts.objects.filter(warehouse=warehouse_id).select_related("slot", "carrier")
+    olds = {where.pallet_id: where for where in rows} if places else {}
+    ledger, now, events = Ledger(warehouse_id, tracked=False), timezone.now(), []
+    for pallet, place in places:
+        if old := olds.get(pallet.pk):
+            ledger.open(old)
+        where = Whereabouts(
+            pk=old.pk if old else None,
+            warehouse_id=warehouse_id,
+            pallet=pallet,
+            observed_at=now,
+            placed_at=now,
+        )
+        if isinstance(place, Slot):
+            where.source, where.slot = Source.SLOT, place
+            _derive_place(where)
+        else:
+            where.source, (where.x_m, where.y_m) = Source.ENTERED, place
+            where.z_m = where.radius95_m = where.heading_deg = 0.0
+        before = _described(old) if old else None
+        events.append(Event("pallet.moved", pallet, warehouse_id, before, _described(where)))
+        ledger.note(where, now)
+    record_all(events)
+    ledger.commit()
+
+
 def forget(pallet: Pallet) -> None:
     """Withdraw a pallet's place."""
     if of_pallets([pallet.pk]).exists():
@@ -67,14 +96,16 @@ def forget_vehicle(vehicle: Vehicle) -> None:
 
 def refresh(rows: QuerySet[Whereabouts]) -> None:
     """Work out places again, inside the edit of the slot, vehicle or pallet they follow from."""
+    ledgers: dict[int, Ledger] = {}
     for where in rows.select_related("pallet", "slot", "carrier"):
-        before = _described(where)
-        ledger = Ledger(where.warehouse_id, tracked=False)
-        ledger.open(where)
+        old = copy(where)
         _derive_place(where)
-        if _described(where) != before:
+        if _described(where) != _described(old):
+            ledger = ledgers.setdefault(old.warehouse_id, Ledger(old.warehouse_id, tracked=False))
+            ledger.open(old)
             ledger.note(where, timezone.now())
-            ledger.commit()
+    for ledger in ledgers.values():
+        ledger.commit()
 
 
 @contextmanager
