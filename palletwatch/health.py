@@ -14,6 +14,7 @@ from hardware.models import Connection, ConnectionState
 from tracking.contract import filters
 from tracking.models import Beacon, BeaconWatch, FilterState, Installation
 from warehouse.models import Warehouse
+from warehouse.outbox.failures import complaints
 
 MAX_LAG_S = 10
 
@@ -33,6 +34,7 @@ def problems(warehouse_ids: Collection[int]) -> list[Problem]:
         *_tracking(warehouse_ids),
         *_connections(warehouse_ids),
         *_beacons(warehouse_ids),
+        *(Problem(*each) for each in complaints(warehouse_ids)),
     ]
 
 

@@ -40,12 +40,19 @@ MENUS = {
         "Calibrations": "calibration-list",
         "Surveys": "survey-list",
     },
-    "Manage": {"Health": "health", "Roles": "membership-list"},
+    "Manage": {
+        "Health": "health",
+        "Roles": "membership-list",
+        "Notifications": "destination-list",
+        "Delivery log": "delivery-list",
+    },
 }
 _SHARED = {"material-list", "hazardclass-list"}
 _LEAST_ROLE = {
     "tagbinding-scan": Role.OFFICER,
     "inventory-import": Role.OFFICER,
+    "destination-list": Role.ADMINISTRATOR,
+    "delivery-list": Role.ADMINISTRATOR,
     "membership-list": Role.ADMINISTRATOR,
 }
 

@@ -15,7 +15,7 @@ from hardware.pages import adoption, collecting, connections, devices, raw_lines
 from palletwatch import health_pages
 from tracking.pages import calibrations, installations, scanning, surveys, tags
 from warehouse.models import Pallet
-from warehouse.pages import materials, pallets, people, site, tokens
+from warehouse.pages import destinations, materials, pallets, people, site, tokens
 from warehouse.pages.visit import View, Visit, page
 
 
@@ -42,6 +42,7 @@ MODEL_PAGES = [
     *(people.users, people.memberships),
     *(installations.installations, installations.beacons, tags.tags, tags.bindings),
     connections.connections,
+    destinations.destinations,
     *(calibrations.calibrations, surveys.surveys),
     rules.rules,
 ]
@@ -73,6 +74,10 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("audit/", audit.show_list, "auditentry-list"),
     ("audit/<int:pk>/", audit.show, "auditentry-detail"),
     ("audit/verify/", audit.verify, "auditentry-verify"),
+    ("destinations/<int:pk>/test/", destinations.send_test, "destination-test"),
+    ("deliveries/", destinations.show_log, "delivery-list"),
+    ("deliveries/<int:pk>/", destinations.show_delivery, "delivery-detail"),
+    ("deliveries/<int:pk>/again/", destinations.redeliver, "delivery-again"),
     ("health/", health_pages.show, "health"),
 ]
 

@@ -8,11 +8,14 @@ The other two stages look after the hardware, and only the sweep asks for them.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from compliance import judge
+from compliance.notifications import siren_state
 from hardware import drain, watchdog
 from tracking import beacon_watch
+from warehouse.outbox import delivering
 
 SWEEP_INTERVAL_S = 1.0
 
@@ -28,4 +31,5 @@ STAGES = {
     "watch": Stage(watchdog.due, watchdog.watch),
     "judge": Stage(judge.due, judge.judge),
     "check beacons": Stage(beacon_watch.due, beacon_watch.check),
+    "deliver": Stage(delivering.due, partial(delivering.deliver, present=siren_state), slow=True),
 }

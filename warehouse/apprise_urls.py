@@ -8,7 +8,22 @@ from urllib.parse import unquote
 from warehouse.errors import InputError
 
 _LOCAL_SCHEMES = frozenset(
-    "blink1 cups cupss dbus file gio glib gnome kde macosx qt rsyslog syslog windows".split()
+    [
+        "blink1",
+        "cups",
+        "cupss",
+        "dbus",
+        "file",
+        "gio",
+        "glib",
+        "gnome",
+        "kde",
+        "macosx",
+        "qt",
+        "rsyslog",
+        "syslog",
+        "windows",
+    ]
 )
 _FILE_OPTION = re.compile(
     r"[?&;][\s+]*(template|\w*file|\w*path|pgp\w*|\w*cert\w*)[\s+]*=", re.IGNORECASE

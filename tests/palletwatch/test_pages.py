@@ -16,7 +16,7 @@ from palletwatch import health, pages
 from tests import factories as make
 from tests.warehouse.pages.browsing import send, signed_in
 from tracking.models import Beacon, Calibration, Survey
-from warehouse import models, tokens, whereabouts
+from warehouse import models, outbox, tokens, whereabouts
 from warehouse.models import AuditEntry
 from warehouse.pages.display import url_of
 
@@ -30,6 +30,8 @@ LEAST = {
     **{name: "viewer" for _, _, name in pages.reports.routes()},
     **dict.fromkeys(["inventory-import", "alarm-acknowledge"], "officer"),
     **dict.fromkeys(["membership-list", "membership-detail"], "administrator"),
+    **dict.fromkeys(["destination-list", "destination-detail"], "administrator"),
+    **dict.fromkeys(["delivery-list", "delivery-detail"], "administrator"),
     **dict.fromkeys(["user-list", "user-detail", "warehouse-add"], "site"),
     **dict.fromkeys(["health", "auditentry-verify"], "viewer"),
 }
@@ -53,7 +55,9 @@ def stock(hall, n):
     user = make.make_user(f"u{n}", hall, full_name=name, password="a long phrase")
     judge(hall.pk)
     outline_m = [[0, 0], [3.33333, 0], [3, 3]]
+    to = hall.destinations.create(name=name, recipients="officer@example.com")
     things = [
+        *(to, outbox.post(to, outbox.Message("test", name, name))),
         *(hall, rack, installation, pallet, material, tag, tag.bindings.get(), link, user),
         models.Zone.objects.create(name=name, outline_m=outline_m, **own),
         models.Wall.objects.create(name=name, x1_m=0, y1_m=1, x2_m=5.4321, y2_m=1, **own),

@@ -3,7 +3,7 @@
 from warehouse.apprise_urls import service_for
 from warehouse.errors import InputError
 from warehouse.models import Delivery, Destination
-from warehouse.outbox.sending import NotSent
+from warehouse.outbox.sending import SendError
 
 
 def send(destination: Destination, delivery: Delivery) -> None:
@@ -12,6 +12,6 @@ def send(destination: Destination, delivery: Delivery) -> None:
     try:
         service = service_for(destination.apprise_url)
     except InputError as error:
-        raise NotSent(str(error)) from None
+        raise SendError(str(error)) from None
     if not Apprise(service).notify(delivery.text, delivery.subject, body_format=NotifyFormat.TEXT):
-        raise NotSent(f"{service.service_name} could not be reached, or refused the message.")
+        raise SendError(f"{service.service_name} could not be reached, or refused the message.")

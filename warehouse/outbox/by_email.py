@@ -13,7 +13,7 @@ from warehouse.errors import InputError
 from warehouse.models import Delivery
 from warehouse.models.destinations import mail_addresses
 from warehouse.outbox import sending
-from warehouse.outbox.sending import NotSent
+from warehouse.outbox.sending import SendError
 
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 
@@ -34,19 +34,19 @@ def send(recipients: str, delivery: Delivery) -> None:
                 server.quit()
     except smtplib.SMTPRecipientsRefused as error:
         is_final = all(code >= 500 for code, _ in error.recipients.values())
-        raise NotSent(f"The mail server refused {_listed(error.recipients)}.", is_final) from None
+        raise SendError(f"The mail server refused {_listed(error.recipients)}.", is_final) from None
     except smtplib.SMTPAuthenticationError:
-        raise NotSent("The mail server refused PALLETWATCH_SMTP_USER or its password.") from None
+        raise SendError("The mail server refused PALLETWATCH_SMTP_USER or its password.") from None
     except smtplib.SMTPNotSupportedError as error:
-        raise NotSent(f"{error} Check PALLETWATCH_SMTP_SECURITY.") from None
+        raise SendError(f"{error} Check PALLETWATCH_SMTP_SECURITY.") from None
     except smtplib.SMTPResponseException as error:
         is_final = isinstance(error, smtplib.SMTPDataError) and error.smtp_code >= 500
         cause = f"The mail server answered {error.smtp_code} {_words(error.smtp_error)}"
-        raise NotSent(cause, is_final or error.smtp_code == 552) from None
+        raise SendError(cause, is_final or error.smtp_code == 552) from None
     except OSError as error:
-        raise NotSent(f"Cannot reach the mail server: {sending.network_cause(error)}.") from None
+        raise SendError(f"Cannot reach the mail server: {sending.network_cause(error)}.") from None
     if refused:
-        raise NotSent(f"The mail server refused {_listed(refused)}. The others got it.", True)
+        raise SendError(f"The mail server refused {_listed(refused)}. The others got it.", True)
 
 
 def _setting(name: str) -> str:
@@ -55,13 +55,15 @@ def _setting(name: str) -> str:
 
 def _server() -> tuple[str, int, str]:
     if not (host := _setting("SMTP_HOST")):
-        raise NotSent("E-mail is not set up: set PALLETWATCH_SMTP_HOST and PALLETWATCH_MAIL_FROM.")
+        raise SendError(
+            "E-mail is not set up: set PALLETWATCH_SMTP_HOST and PALLETWATCH_MAIL_FROM."
+        )
     security = _setting("SMTP_SECURITY").lower() or "starttls"
     if security not in _PORTS:
-        raise NotSent("PALLETWATCH_SMTP_SECURITY must be starttls, tls or none.")
+        raise SendError("PALLETWATCH_SMTP_SECURITY must be starttls, tls or none.")
     port = _setting("SMTP_PORT") or str(_PORTS[security])
     if not (port.isdecimal() and 1 <= int(port) <= 65535):
-        raise NotSent("PALLETWATCH_SMTP_PORT must be a number from 1 to 65535.")
+        raise SendError("PALLETWATCH_SMTP_PORT must be a number from 1 to 65535.")
     return host, int(port), security
 
 
@@ -69,7 +71,7 @@ def _sender() -> str:
     try:
         (address,) = mail_addresses(_setting("MAIL_FROM"))
     except (InputError, ValueError):
-        raise NotSent("PALLETWATCH_MAIL_FROM must be one e-mail address.") from None
+        raise SendError("PALLETWATCH_MAIL_FROM must be one e-mail address.") from None
     return _ascii(address)
 
 

@@ -10,7 +10,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from warehouse.addresses import tls_context
 from warehouse.models import Destination
 from warehouse.outbox import sending
-from warehouse.outbox.sending import NotSent
+from warehouse.outbox.sending import SendError
 
 POLL_S = 0.05
 
@@ -29,10 +29,10 @@ def send(to: Destination, body: bytes) -> None:
         client.connect(to.mqtt_host, to.mqtt_port or (8883 if to.mqtt_tls else 1883), keepalive=15)
         _wait(client, lambda: bool(answers))
         if answers[0].is_failure:
-            raise NotSent(f"The broker refused the connection: {str(answers[0]).lower()}.")
+            raise SendError(f"The broker refused the connection: {str(answers[0]).lower()}.")
         _wait(client, client.publish(to.mqtt_topic, body, qos=1, retain=True).is_published)
     except OSError as error:
-        raise NotSent(f"Cannot reach the broker: {sending.network_cause(error)}.") from None
+        raise SendError(f"Cannot reach the broker: {sending.network_cause(error)}.") from None
     finally:
         client.disconnect()
         if socket := client.socket():

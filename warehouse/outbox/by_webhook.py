@@ -8,7 +8,7 @@ import httpx
 
 from warehouse.models import Destination
 from warehouse.outbox import sending
-from warehouse.outbox.sending import NotSent
+from warehouse.outbox.sending import SendError
 
 _MESSAGE_REFUSED = (400, 413, 422)
 
@@ -28,11 +28,11 @@ def send(destination: Destination, message_id: str, body: bytes) -> None:
     try:
         status = asyncio.run(_post(destination.webhook_url, headers, body))
     except (httpx.HTTPError, OSError) as error:
-        raise NotSent(f"Cannot reach the receiver: {sending.network_cause(error)}.") from None
+        raise SendError(f"Cannot reach the receiver: {sending.network_cause(error)}.") from None
     if 300 <= status < 400:
-        raise NotSent(f"The receiver redirects ({status}). Give the address that it leads to.")
+        raise SendError(f"The receiver redirects ({status}). Give the address that it leads to.")
     if not 200 <= status < 300:
-        raise NotSent(f"The receiver answered {status}.", status in _MESSAGE_REFUSED)
+        raise SendError(f"The receiver answered {status}.", status in _MESSAGE_REFUSED)
 
 
 async def _post(url: str, headers: dict[str, str], body: bytes) -> int:

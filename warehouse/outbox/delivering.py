@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from warehouse.models import Delivery, Destination
 from warehouse.outbox import by_apprise, by_email, by_mqtt, by_webhook
-from warehouse.outbox.sending import NotSent, envelope
+from warehouse.outbox.sending import SendError, envelope
 
 logger = logging.getLogger(__name__)
 
@@ -41,13 +41,13 @@ def deliver(lane: int, present: Present) -> bool:
     if leased := _lease(delivery):
         try:
             _send(leased, present)
-        except NotSent as failure:
+        except SendError as failure:
             _note_failure(leased, failure)
         except Exception as error:
             # Its text is left out, since a library's may quote a secret.
             cause = f"Sending failed with {type(error).__name__}."
             logger.error("Delivery %s: %s", leased.pk, cause)
-            _note_failure(leased, NotSent(cause))
+            _note_failure(leased, SendError(cause))
         else:
             _finish(leased, Delivery.State.DELIVERED, "")
     return True
@@ -93,7 +93,7 @@ def _send(delivery: Delivery, present: Present) -> None:
         by_mqtt.send(to, envelope(delivery, present(to)))
 
 
-def _note_failure(delivery: Delivery, failure: NotSent) -> None:
+def _note_failure(delivery: Delivery, failure: SendError) -> None:
     now, to = timezone.now(), delivery.destination
     # A machine's last message never lapses, or a siren could be left on, or off, for good.
     is_last_word = (

@@ -11,7 +11,7 @@ from warehouse.models import Delivery
 TIMEOUT_S = 10.0
 
 
-class NotSent(Exception):
+class SendError(Exception):
     """Its text is shown and stored, so it must hold no secret."""
 
     def __init__(self, cause: str, is_final: bool = False) -> None:
@@ -29,8 +29,10 @@ def network_cause(error: BaseException | None) -> str:
             return f"no answer within {TIMEOUT_S:g} s"
         if isinstance(error, OSError) and error.errno:
             return (os.strerror(error.errno) if error.errno > 0 else str(error.strerror)).lower()
-        is_group = isinstance(error, BaseExceptionGroup)
-        error = error.exceptions[0] if is_group else error.__cause__ or error.__context__  # type: ignore[attr-defined]
+        if isinstance(error, BaseExceptionGroup):  # one for each address of the host
+            error = error.exceptions[0]
+        else:
+            error = error.__cause__ or error.__context__
     return "it hung up, or speaks another protocol"
 
 
