@@ -49,6 +49,9 @@ class Line:
     mass_kg: Decimal | None
     container_l: Decimal | None = None  # what one container can hold, if given by volume
     container_kg: Decimal | None = None  # or by weight
+    unit: str = ""  # in which the quantity was given
+    transport_classes: frozenset[str] = frozenset()  # empty if they are not stated
+    storage_class: str = ""  # of TRGS 510
 
     @property
     def is_harmless(self) -> bool:

@@ -25,6 +25,7 @@ STANDARD_CLASSES: tuple[HazardClass, ...] = (
     *_graded("flammable", "Flammable liquid", "IA", "IB", "IC"),
     HazardClass("flammable solid", "Flammable solid", "flammable"),
     HazardClass("flammable gas", "Flammable gas", "flammable"),
+    HazardClass("flammable gas 1b", "Flammable gas 1B, low burning velocity", "flammable"),
     HazardClass("cryogenic flammable", "Cryogenic flammable", "flammable"),
     HazardClass("combustible", "Combustible liquid"),
     *_graded("combustible", "Combustible liquid", "II", "IIIA", "IIIB"),

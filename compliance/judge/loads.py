@@ -8,6 +8,7 @@ from compliance.contract import Area, Layout, Line, Load, Partition
 from compliance.engine import RuleSpec
 from compliance.models import Rule
 from warehouse import feed
+from warehouse.classification import parse_transport_classes
 from warehouse.models import (
     Change,
     HazardClass,
@@ -75,6 +76,9 @@ def read_loads(warehouse_id: int, pallet_ids: Collection[int] | None) -> dict[in
                 mass_kg=mass_kg,
                 container_l=container_l,
                 container_kg=container_kg,
+                unit=line.unit,
+                transport_classes=parse_transport_classes(line.material.transport_classes),
+                storage_class=line.material.storage_class,
             )
         )
     return {

@@ -17,6 +17,9 @@ class Rule(Audited):
     citation = models.CharField(max_length=500, blank=True)
     enabled = models.BooleanField(default=True)
     pack = models.CharField(max_length=64, blank=True, editable=False)
+    pack_key = models.CharField(max_length=64, blank=True, editable=False)
+    pack_version = models.PositiveIntegerField(default=1, editable=False)
+    pack_digest = models.CharField(max_length=64, blank=True, editable=False)  # before any edit
 
     class Meta:
         ordering = ["pk"]

@@ -36,6 +36,8 @@ class MaterialSerializer(ModelSerializer):
             "density_kg_per_l",
             "hazards",
             "harmless",
+            "transport_classes",
+            "storage_class",
         ]
 
 

@@ -10,6 +10,7 @@ from django.db import models
 
 from warehouse import feed
 from warehouse.audit.trail import Values
+from warehouse.classification import STORAGE_CLASSES, parse_transport_classes
 from warehouse.errors import InputError
 from warehouse.ghs import normal_h_codes
 from warehouse.hazards import STANDARD_CLASSES
@@ -123,6 +124,17 @@ class Material(Audited):
         default=False,
         help_text="A material with no hazard and without this mark is unknown, and alarms.",
     )
+    transport_classes = models.CharField(
+        max_length=100,
+        blank=True,
+        help_text="Primary and subsidiary, such as 8; 5.1, or none. If empty, the hazards decide.",
+    )
+    storage_class = models.CharField(
+        max_length=8,
+        blank=True,
+        choices=[(code, f"{code}: {name}") for code, name in STORAGE_CLASSES.items()],
+        help_text="Of TRGS 510. If empty, the hazards decide.",
+    )
 
     h_codes = models.CharField(
         "GHS H-codes",
@@ -146,6 +158,9 @@ class Material(Audited):
         self.require_unique("name")
         self.normalise("cas", normal_cas)
         self.normalise("un_number", normal_un)
+        self.normalise(
+            "transport_classes", lambda text: "; ".join(sorted(parse_transport_classes(text)))
+        )
         self.normalise("h_codes", normal_h_codes)
         if not isinstance(self.hazards, list):  # a field's validators skip every empty value
             raise ValidationError({"hazards": "Give a list of hazard class codes."})

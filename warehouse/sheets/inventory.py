@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TypeVar
 
+from warehouse.classification import parse_storage_class, parse_transport_classes
 from warehouse.errors import InputError
 from warehouse.hazards import STANDARD_CLASSES
 from warehouse.identifiers import normal_cas, normal_pallet_code
@@ -33,6 +34,8 @@ COLUMNS = {
     "container_size": ("pack size", "package size"),
     "density": (),
     "control_area": ("fire area",),
+    "transport_class": ("transport classes", "dot class", "adr class", "un class"),
+    "storage_class": ("lgk", "lagerklasse", "trgs class"),
     "slot": ("bin", "location"),
     "cas": ("cas number", "cas no", "cas rn"),
 }  # fmt: skip
@@ -70,6 +73,8 @@ class InventoryRow:
     control_area: str
     slot: str
     cas: str
+    transport_classes: frozenset[str] = frozenset()
+    storage_class: str = ""
 
 
 def read_inventory(
@@ -152,6 +157,8 @@ class _Reader:
             width_m=metres["width"],
             control_area=names["control_area"],
             slot=names["slot"],
+            transport_classes=self._read(index, "transport_class", parse_transport_classes),
+            storage_class=self._read(index, "storage_class", parse_storage_class),
             cas=self._read(index, "cas", normal_cas),
         )
 
