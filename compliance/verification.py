@@ -1,10 +1,12 @@
 """Checking that the audit trail is whole."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 from django.db import connection
 
 from warehouse.audit import guards
+from warehouse.errors import InputError
 from warehouse.models import AuditEntry, AuditHead
 from warehouse.models.audit import FIRST_PREVIOUS_HASH
 
@@ -16,7 +18,50 @@ class Verdict:
     problem: str = ""  # names the first bad entry; empty if the trail is whole
 
 
-def verify() -> Verdict:
+@dataclass(frozen=True)
+class KeptHead:
+    """Where the trail once ended, from a record kept outside the database."""
+
+    sequence: int | None
+    hash: str
+
+    @classmethod
+    def parse(cls, text: str) -> "KeptHead":
+        """As a report prints it. The entry's number may be left out."""
+        compact = "".join(text.lower().split()).removeprefix("audittrailhead")
+        found = re.fullmatch(r"(?:([0-9]{1,18}):)?([0-9a-f]{64})", compact)
+        if not found:
+            raise InputError(
+                "A head is an entry's number, a colon and a hash of 64 characters (0-9, a-f),"
+                " as at the foot of a report."
+            )
+        return cls(int(found[1]) if found[1] else None, found[2])
+
+
+def verify(kept: KeptHead | None = None) -> Verdict:
+    verdict = _verify_chain()
+    if kept is None or verdict.problem:
+        return verdict
+    return replace(verdict, problem=_departure(kept, verdict.entries))
+
+
+def _departure(kept: KeptHead, count: int) -> str:
+    """The chain is known to hold, so a matching hash vouches for every entry before it."""
+    match = AuditEntry.objects.filter(hash=kept.hash).first()
+    if match and kept.sequence in (None, match.sequence):
+        return ""
+    if match:
+        return f"That hash is entry {match.sequence}'s, not entry {kept.sequence}'s."
+    if kept.sequence is None:
+        return "No entry has that hash: the trail was cut short or rewritten, or it is mistyped."
+    if kept.sequence > count:
+        return (
+            f"The trail was cut short: it ends at entry {count}, but had reached {kept.sequence}."
+        )
+    return f"Entry {kept.sequence} has another hash: the trail was rewritten, or it is mistyped."
+
+
+def _verify_chain() -> Verdict:
     head = AuditHead.objects.first()
     count, previous_hash = 0, FIRST_PREVIOUS_HASH
     # Entries may be appended while this runs, so the head read above need not be the last.

@@ -25,6 +25,7 @@ class Problem(NamedTuple):
     warehouse_id: int
     text: str
     stalled: bool = False  # the pipeline is behind or dead, so what is shown is out of date
+    tracking_lag_s: float = 0.0
 
 
 def problems(warehouse_ids: Collection[int]) -> list[Problem]:
@@ -76,7 +77,12 @@ def _tracking(warehouse_ids: Collection[int]) -> list[Problem]:
     late_s = {pk: lag_s for pk, lag_s in backlogs_s(installations).items() if lag_s > MAX_LAG_S}
     failing = FilterState.objects.filter(installation__in=installations).exclude(error="")
     return [
-        Problem(late.warehouse_id, f"Tracking in {late} is {late_s[late.pk]:,.0f} s behind.", True)
+        Problem(
+            late.warehouse_id,
+            f"Tracking in {late} is {late_s[late.pk]:,.0f} s behind.",
+            True,
+            late_s[late.pk],
+        )
         for late in installations.filter(pk__in=late_s)
     ] + [
         Problem(state.installation.warehouse_id, f"{state} fails: {state.error}")

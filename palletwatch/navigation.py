@@ -15,12 +15,13 @@ MENUS = {
     "Alarms": {"Alarms": "alarm-list"},
     "Stock": {
         "Pallets": "pallet-list",
+        "Where may it go?": "delivery-where",
         "Import a sheet": "inventory-import",
         "Materials": "material-list",
         "Hazard classes": "hazardclass-list",
     },
     "Compliance": {"Storage rules": "rule-list", "Audit trail": "auditentry-list"},
-    "Reports": {"Reports": "report-list"},
+    "Reports": {"Reports": "reports"},
     "Floor": {
         "Zones and control areas": "zone-list",
         "Walls": "wall-list",

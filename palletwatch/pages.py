@@ -10,7 +10,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import path, reverse_lazy
 
-from compliance.pages import alarms, audit, reports, rules
+from compliance.pages import advice, alarms, audit, put_away, reports, rules, schedules
 from hardware.pages import adoption, collecting, connections, devices, raw_lines
 from palletwatch import health_pages
 from tracking.pages import calibrations, installations, scanning, surveys, tags
@@ -36,6 +36,7 @@ def _story_with_alarms(visit: Visit, pallet: Pallet) -> list[Any]:
 
 
 MODEL_PAGES = [
+    schedules.schedules,
     *(site.warehouses, site.zones, site.walls, site.racks, site.slots, site.vehicles),
     *(materials.materials, materials.hazard_classes),
     replace(pallets.pallets, sections=_story_with_alarms),
@@ -50,6 +51,9 @@ MODEL_PAGES = [
 _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("pallets/<int:pk>/move/", pallets.move, "pallet-move"),
     ("pallets/<int:pk>/depart/", pallets.depart, "pallet-depart"),
+    ("pallets/<int:pk>/where/", put_away.for_pallet, "pallet-where"),
+    ("pallets/<int:pk>/put-away/", advice.put_away, "pallet-put-away"),
+    ("put-away/", put_away.for_delivery, "delivery-where"),
     ("import/", pallets.import_sheet, "inventory-import"),
     ("connections/<int:pk>/token/", connections.issue_token, "connection-token"),
     ("scan/", scanning.scan, "tagbinding-scan"),
@@ -71,6 +75,8 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("alarms/<int:pk>/", alarms.show, "alarm-detail"),
     ("alarms/<int:pk>/acknowledge/", alarms.acknowledge, "alarm-acknowledge"),
     *reports.routes(),
+    ("kept-reports/", schedules.show_kept, "keptreport-list"),
+    ("kept-reports/<int:pk>/", schedules.download_kept, "keptreport-detail"),
     ("audit/", audit.show_list, "auditentry-list"),
     ("audit/<int:pk>/", audit.show, "auditentry-detail"),
     ("audit/verify/", audit.verify, "auditentry-verify"),

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from compliance import judge
 from compliance.notifications import siren_state
+from compliance.reports import schedule
 from hardware import drain, watchdog
 from tracking import beacon_watch
 from warehouse.outbox import delivering
@@ -30,6 +31,7 @@ STAGES = {
     "track": Stage(drain.due, drain.drain),
     "watch": Stage(watchdog.due, watchdog.watch),
     "judge": Stage(judge.due, judge.judge),
+    "make reports": Stage(schedule.due, schedule.make, slow=True),
     "check beacons": Stage(beacon_watch.due, beacon_watch.check),
     "deliver": Stage(delivering.due, partial(delivering.deliver, present=siren_state), slow=True),
 }

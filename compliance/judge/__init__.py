@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from django.db import transaction
 from django.utils import timezone
 
+from compliance.judge import gaps
 from compliance.judge.alarms import AlarmBook
 from compliance.judge.world import World
 from compliance.models import JudgeState
@@ -53,10 +54,12 @@ def judge(warehouse_id: int) -> bool:
         book.review(judged_s or now_s, at_once=True)
 
         waiting = list(changes.filter(pk__gt=state.last_change_id)[:MAX_PASS_CHANGES])
+        gaps.note_late_positions(warehouse, waiting)
         for step in _steps(waiting):
             for time_s in world.apply(step):
                 book.review(time_s, at_once=not step[0].tracked)
         if len(waiting) < MAX_PASS_CHANGES:
+            gaps.note_catching_up(warehouse, judged_s, now_s)
             world.mark_silent(now_s)
             book.review(now_s, at_once=True)
             state.judged_at = datetime.fromtimestamp(now_s, UTC)

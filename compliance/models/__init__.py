@@ -1,6 +1,7 @@
 from compliance.models.alarms import Alarm, AlarmNote
 from compliance.models.exemptions import Exemption
 from compliance.models.judging import JudgeState
+from compliance.models.reports import KeptReport, MonitoringGap, ReportSchedule
 from compliance.models.rules import Rule
 
 __all__ = [
@@ -8,5 +9,8 @@ __all__ = [
     "AlarmNote",
     "Exemption",
     "JudgeState",
+    "KeptReport",
+    "MonitoringGap",
+    "ReportSchedule",
     "Rule",
 ]

@@ -1,5 +1,7 @@
 """Pages for browsing and verifying the audit trail."""
 
+from typing import Any
+
 import django_filters
 from django import forms
 from django.contrib import messages
@@ -8,6 +10,11 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from compliance import verification
+from compliance.pages.reports import download
+from compliance.reports.render import FORMATS, as_file
+from compliance.reports.report import stamp
+from compliance.reports.trail import trail
+from warehouse.errors import InputError
 from warehouse.models import AuditEntry
 from warehouse.pages.display import facts
 from warehouse.pages.lists import choice_filter, listing
@@ -39,15 +46,32 @@ def show_list(visit: Visit) -> HttpResponse:
         "route": choice_filter("route", "Route", [(route, route) for route in _ROUTES]),
         "since": _day_filter("From", "gte"),
         "until": _day_filter("To", "lte"),
+        "first": django_filters.NumberFilter("sequence", "gte", label="From entry"),
+        "last": django_filters.NumberFilter("sequence", "lte", label="To entry"),
     }
-    search = ["object_name", "actor", "reason", "action"]
+    search = ["object_name", "actor", "reason", "action", "before", "after", "hash"]
+    listed = listing(visit, rows, ["sequence", *entry_columns(visit)], search, filters)
+    if (extension := visit.request.GET.get("format", "")) in FORMATS:
+        try:
+            return _export(visit, listed["filter"], extension)
+        except InputError as error:
+            messages.error(visit.request, str(error))
     return visit.render(
         "compliance/auditentry_list.html",
         title="Audit trail",
         intro="Every change to this warehouse and to what the warehouses share, newest first.",
         empty="Nothing has been recorded.",
-        **listing(visit, rows, entry_columns(visit), search, filters),
+        **listed,
     )
+
+
+def _export(visit: Visit, chosen: Any, extension: str) -> HttpResponse:
+    if not chosen.is_valid():
+        raise InputError("Nothing was exported, because a filter below is not valid.")
+    given = {field.label: chosen.form.cleaned_data[field.name] for field in chosen.form}
+    selection = "; ".join(f"{label}: {value}" for label, value in given.items() if value)
+    document = trail(chosen.qs, selection, printed=extension == "pdf")
+    return download(as_file(document, stamp(visit.warehouse), extension))
 
 
 def show(visit: Visit, pk: int) -> HttpResponse:
@@ -63,14 +87,39 @@ def show(visit: Visit, pk: int) -> HttpResponse:
     )
 
 
+class VerifyForm(forms.Form):
+    head = forms.CharField(
+        label="Audit trail head",
+        required=False,
+        max_length=200,
+        help_text="Optional. Copy it from the foot of an earlier report, to show that nothing up"
+        " to then has since been rewritten or cut off.",
+    )
+
+    def clean_head(self) -> verification.KeptHead | None:
+        text = self.cleaned_data["head"]
+        try:
+            return verification.KeptHead.parse(text) if text else None
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from error
+
+
 def verify(visit: Visit) -> HttpResponse:
-    if visit.posted is not None:
-        verdict = verification.verify()
-        if verdict.problem:
-            messages.error(visit.request, f"The trail is not whole. {verdict.problem}")
-        else:
-            text = (
-                f"The trail is whole: {verdict.entries:,} entries, ending in {verdict.head_hash}."
-            )
-            messages.success(visit.request, text)
-    return redirect(visit.url("auditentry-list"))
+    form, back = VerifyForm(visit.posted), visit.url("auditentry-list")
+    if not form.is_valid():
+        return visit.render(
+            "pages/form.html",
+            title="Verify the audit trail",
+            intro="Every entry is checked against its hash and the one before it.",
+            form=form,
+            button="Verify the trail",
+            back=back,
+        )
+    kept = form.cleaned_data["head"]
+    verdict = verification.verify(kept)
+    if verdict.problem:
+        messages.error(visit.request, f"The trail is not whole. {verdict.problem}")
+    else:
+        text = f"The trail is whole: {verdict.entries:,} entries, ending in {verdict.head_hash}."
+        messages.success(visit.request, text + (" It holds the given head." if kept else ""))
+    return redirect(back)

@@ -16,7 +16,7 @@ from warehouse.pages.visit import View, Visit
 
 def routes() -> list[tuple[str, View, str]]:
     return [
-        ("reports/", show_list, "report-list"),
+        ("reports/", show_list, "reports"),
         *(
             (f"reports/{slug}/", partial(show, report=report), f"report-{slug}")
             for slug, report in REPORTS.items()

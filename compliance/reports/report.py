@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, timedelta
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from django import forms
 from django.conf import settings
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
+from compliance.models.reports import midnight, today_at
 from compliance.reports.document import Document, Stamp
 from warehouse.models import AuditHead, Warehouse
 from warehouse.units import UnitSystem
@@ -39,7 +39,7 @@ class PeriodForm(ReportForm):
     until = forms.DateField(label="To", widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"))
 
     def prepare(self) -> None:
-        self.today = timezone.localdate(timezone=ZoneInfo(self.warehouse.time_zone))
+        self.today = today_at(self.warehouse)
         self.initial |= {"since": self.today - timedelta(days=29), "until": self.today}
 
     def clean(self) -> dict[str, Any]:
@@ -69,20 +69,18 @@ class Report:
     schedulable: bool = True  # its form needs nothing but, at most, a period
 
 
-def midnight(day: date, warehouse: Warehouse) -> datetime:
-    """In UTC, since local times subtract wrongly across a change of the clocks."""
-    return datetime.combine(day, time(), ZoneInfo(warehouse.time_zone)).astimezone(UTC)
+def monitoring_problems(warehouse: Warehouse) -> list[Any]:
+    return list(import_string(settings.MONITORING_PROBLEMS)([warehouse.pk]))
 
 
 def stamp(warehouse: Warehouse) -> Stamp:
     head = AuditHead.objects.first() or AuditHead()
-    problems = import_string(settings.MONITORING_PROBLEMS)([warehouse.pk])
     return Stamp(
         warehouse=warehouse.name,
         time_zone=warehouse.time_zone,
         made_at=timezone.now(),
         head_sequence=head.sequence,
         head_hash=head.hash,
-        problems=[problem.text for problem in problems],
+        problems=[problem.text for problem in monitoring_problems(warehouse)],
         letter_paper=warehouse.unit_system is UnitSystem.US,
     )

@@ -1,6 +1,7 @@
 """Every page, as every kind of visitor."""
 
 import re
+from datetime import date
 from types import SimpleNamespace
 
 import pytest
@@ -26,7 +27,9 @@ MARKUP = "<i>x"
 RANKS = ["viewer", "officer", "administrator", "site"]
 EDITORS = dict.fromkeys(["pallet", "tagbinding", "rule", "material"], "officer")
 EDITORS |= {"hazardclass": "site", "user": "site"}
+EDITORS |= {"reportschedule": "officer"}
 LEAST = {
+    **dict.fromkeys(["pallet-where", "delivery-where"], "viewer"),
     **{name: "viewer" for _, _, name in pages.reports.routes()},
     **dict.fromkeys(["inventory-import", "alarm-acknowledge"], "officer"),
     **dict.fromkeys(["membership-list", "membership-detail"], "administrator"),
@@ -64,6 +67,10 @@ def stock(hall, n):
         models.Slot.objects.create(name=name, x_m=9, y_m=9, **own),
         Survey.objects.create(installation=installation, name=name, samples=[[1, 2, "A001", -60]]),
         Calibration.objects.create(installation=installation, name=name, samples=[[2, 9, 2.1]]),
+        hall.report_schedules.create(name=name, report="hmis"),
+        hall.kept_reports.create(
+            title=name, file_name=name, day=date.today(), made_at=hall.judge_state.judged_at
+        ),
         models.Vehicle.objects.create(name=name, **own),
         *(
             Stranger.objects.create(
