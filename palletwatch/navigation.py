@@ -20,7 +20,11 @@ MENUS = {
         "Materials": "material-list",
         "Hazard classes": "hazardclass-list",
     },
-    "Compliance": {"Storage rules": "rule-list", "Audit trail": "auditentry-list"},
+    "Compliance": {
+        "Storage rules": "rule-list",
+        "Rule packs": "pack-list",
+        "Audit trail": "auditentry-list",
+    },
     "Reports": {"Reports": "reports"},
     "Floor": {
         "Zones and control areas": "zone-list",

@@ -11,6 +11,7 @@ from django.shortcuts import redirect
 from django.urls import path, reverse_lazy
 
 from compliance.pages import advice, alarms, audit, put_away, reports, rules, schedules
+from compliance.pages import packs as pack_pages
 from hardware.pages import adoption, collecting, connections, devices, raw_lines
 from palletwatch import health_pages
 from tracking.pages import calibrations, installations, scanning, surveys, tags
@@ -70,6 +71,8 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("devices/unknown/", adoption.show_list, "stranger-list"),
     ("devices/unknown/<int:pk>/adopt/", adoption.adopt, "stranger-adopt"),
     ("devices/unknown/<int:pk>/ignore/", adoption.ignore, "stranger-ignore"),
+    ("packs/", pack_pages.show_list, "pack-list"),
+    ("packs/change/", pack_pages.change, "pack-change"),
     ("rules/restore/", rules.restore_pack, "rule-restore"),
     ("alarms/", alarms.show_list, "alarm-list"),
     ("alarms/<int:pk>/", alarms.show, "alarm-detail"),

@@ -9,8 +9,8 @@ import click
 
 from compliance.contract import Finding, RuleSpec, Status
 from compliance.engine import Engine
-from compliance.packs import load_pack
-from compliance.sheet import loads_of, units_of
+from compliance.packs import load_pack, pack_names
+from compliance.sheet import layout_of, loads_of, units_of
 from warehouse.sheets.inventory import read_inventory
 from warehouse.units import UnitSystem
 
@@ -26,7 +26,7 @@ _COLOURS = {Status.VIOLATION: "red", Status.POSSIBLE: "yellow", Status.WARNING: 
     multiple=True,
     default=["baseline"],
     show_default=True,
-    help="A rule pack. Repeat it for several.",
+    help=f"A rule pack: {', '.join(pack_names())}. Repeat it for several.",
 )
 @click.option("--sprinklered", is_flag=True, help="The building is sprinklered throughout.")
 @click.option("--json", "as_json", is_flag=True, help="Print the findings as JSON.")
@@ -48,11 +48,12 @@ def check(
 
     Exits 0 if it is clear, 1 if anything is found and 2 if the input is unusable.
     """
-    specs = _specs(packs, sprinklered)
-    if sprinklered and specs == _specs(packs, sprinklered=False):
+    specs = _specs(packs)
+    if sprinklered and not any(spec.plugin == "allowable" for spec in specs):
         _note("Sprinklers change none of these rules.")
     rows = read_inventory(file, sheet=sheet, note=_note)
-    engine = Engine(specs, UnitSystem(units) if units else units_of(rows))
+    layout = layout_of(rows, sprinklered=sprinklered)
+    engine = Engine(specs, UnitSystem(units) if units else units_of(rows), layout)
     for load in loads_of(rows):
         engine.put(load)
     engine.settle()
@@ -68,9 +69,9 @@ def check(
         raise SystemExit(1)
 
 
-def _specs(packs: tuple[str, ...], sprinklered: bool) -> list[RuleSpec]:
+def _specs(packs: tuple[str, ...]) -> list[RuleSpec]:
     names = dict.fromkeys(pack.lower() for pack in packs)
-    return [spec for name in names for spec in load_pack(name, sprinklered=sprinklered)]
+    return [spec for name in names for spec in load_pack(name, for_sheet=True)]
 
 
 def _note(text: str) -> None:
@@ -96,7 +97,7 @@ def _as_text(findings: list[Finding], pallets: int, rules: int) -> Iterator[str]
     for finding in findings:
         label = click.style(f"{finding.status.upper():9}", fg=_COLOURS[finding.status], bold=True)
         yield f"{label}  {_printable(finding.message)}"
-        if finding.kind == "quantity":
+        if finding.pallets and finding.kind != "separation" and finding.rule != "unknown":
             yield f"{'':9}  Pallets: {_printable(', '.join(finding.pallets))}"
         yield f"{'':9}  Fix: {_printable(finding.remedy)}"
         if finding.citation:
