@@ -23,6 +23,7 @@ MENUS = {
     "Compliance": {
         "Storage rules": "rule-list",
         "Rule packs": "pack-list",
+        "Exemptions": "exemption-list",
         "Audit trail": "auditentry-list",
     },
     "Reports": {"Reports": "reports"},

@@ -10,7 +10,17 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import path, reverse_lazy
 
-from compliance.pages import advice, alarms, audit, put_away, reports, rules, schedules
+from compliance.pages import (
+    advice,
+    alarms,
+    audit,
+    exemptions,
+    handling,
+    put_away,
+    reports,
+    rules,
+    schedules,
+)
 from compliance.pages import packs as pack_pages
 from hardware.pages import adoption, collecting, connections, devices, raw_lines
 from palletwatch import health_pages
@@ -76,7 +86,17 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("rules/restore/", rules.restore_pack, "rule-restore"),
     ("alarms/", alarms.show_list, "alarm-list"),
     ("alarms/<int:pk>/", alarms.show, "alarm-detail"),
-    ("alarms/<int:pk>/acknowledge/", alarms.acknowledge, "alarm-acknowledge"),
+    ("alarms/<int:pk>/acknowledge/", handling.acknowledge, "alarm-acknowledge"),
+    ("alarms/<int:pk>/shelve/", handling.shelve, "alarm-shelve"),
+    ("alarms/<int:pk>/unshelve/", handling.unshelve, "alarm-unshelve"),
+    ("alarms/<int:pk>/assign/", handling.assign, "alarm-assign"),
+    ("alarms/<int:pk>/note/", handling.note, "alarm-note"),
+    ("alarms/<int:pk>/correct/", handling.correct, "alarm-correct"),
+    ("alarms/<int:pk>/exempt/", exemptions.add_for_alarm, "alarm-exempt"),
+    ("exemptions/", exemptions.show_list, "exemption-list"),
+    ("exemptions/add/", exemptions.add, "exemption-add"),
+    ("exemptions/<int:pk>/", exemptions.show, "exemption-detail"),
+    ("exemptions/<int:pk>/revoke/", exemptions.revoke, "exemption-revoke"),
     *reports.routes(),
     ("kept-reports/", schedules.show_kept, "keptreport-list"),
     ("kept-reports/<int:pk>/", schedules.download_kept, "keptreport-detail"),

@@ -4,16 +4,18 @@ import json
 from decimal import Decimal
 from typing import Any
 
-from django import forms
-from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
-from django.utils.http import url_has_allowed_host_and_scheme
+from django.shortcuts import get_object_or_404
+from django.utils.html import format_html_join
 
 from compliance import services
+from compliance.groups import Group, grouped
+from compliance.judge.faults import MONITORING
 from compliance.models import Alarm
-from warehouse.audit.context import MAX_REASON_CHARS
+from compliance.models.alarms import IN_STATE
+from compliance.pages.advice import slots_panel
+from compliance.pages.handling import AcknowledgeForm
 from warehouse.models import Pallet, Role
 from warehouse.pages.display import (
     Column,
@@ -24,18 +26,15 @@ from warehouse.pages.display import (
     link,
     number,
     panel,
-    url_of,
 )
 from warehouse.pages.lists import choice_filter, listing
 from warehouse.pages.places import place_of
 from warehouse.pages.trail import trail_panel
-from warehouse.pages.visit import Visit, require, submit
+from warehouse.pages.visit import Visit
 
+MAX_ITEMS = 50
 _TONES = {"violation": "danger", "open": "danger", "cleared": "secondary"}
-
-
-class CommentForm(forms.Form):
-    comment = forms.CharField(label="What is being done about it?", max_length=MAX_REASON_CHARS)
+_TONES |= dict.fromkeys(["shelved", "suppressed"], "info")
 
 
 def _badge(choice: Any) -> str:
@@ -48,39 +47,54 @@ def _figure(text: str, unit: str) -> str:
 
 _STATE = Computed("State", lambda alarm: _badge(alarm.state), "cleared_at")
 _WORST = Computed("At worst", lambda a: _badge(Alarm.Status(a.worst_status)), "worst_status")
-_COLUMNS: list[Column] = [
+COLUMNS: list[Column] = [
     _STATE,
     Computed("Alarm", link, "rule_name"),
     _WORST,
     "opened_at",
     "cleared_at",
 ]
-_STATES: dict[str, dict[str, Any]] = {
-    "active": {"cleared_at": None},
-    "open": {"cleared_at": None, "acknowledged_at": None},
-    "cleared": {"cleared_at__isnull": False},
-}
+
+
+def _badges(group: Group) -> str:
+    choices = [Alarm.Status(group.lead.status), group.lead.state]
+    badges = [*map(_badge, choices), *[badge("Escalated", "dark")] * group.escalated]
+    return format_html_join(" ", "{}", ([each] for each in badges))
 
 
 def show_list(visit: Visit) -> HttpResponse:
+    states = {"active": Q(cleared_at=None), **IN_STATE}
     filters = {
         "state": choice_filter(
             "pk",
             "State",
-            [("active", "Not cleared"), ("open", "To acknowledge"), ("cleared", "Cleared")],
-            method=lambda rows, _, value: rows.filter(**_STATES[value]),
+            [("active", "Not cleared"), *Alarm.State.choices],
+            method=lambda rows, _, value: rows.filter(states[value]),
         ),
         "status": choice_filter("worst_status", "At worst", Alarm.Status.choices),
+        "assigned": choice_filter(
+            "pk",
+            "Assigned to",
+            [("me", "Me"), ("nobody", "Nobody")],
+            method=lambda rows, _, who: rows.filter(
+                assigned_to=visit.rights.user if who == "me" else None
+            ),
+        ),
     }
-    rows = visit.warehouse.alarms.alias(is_over=Q(cleared_at__isnull=False)).order_by(
-        "is_over", "-pk"
-    )
+    alarms = visit.warehouse.alarms
+    rows = alarms.alias(is_over=IN_STATE["cleared"]).order_by("is_over", "-pk")
+    # Whoever filters, sorts or turns a page is looking at the table.
+    groups, count = ([], 0) if visit.request.GET else grouped(alarms.outstanding(), MAX_ITEMS)
+    search = ["rule_name", "message", "pallets", "comment", "corrective_action", "notes__text"]
     return visit.render(
-        "pages/list.html",
+        "compliance/alarm_list.html",
         title="Alarms",
-        intro="Those that have not cleared come first.",
+        intro="Alarms that one pallet causes are one item, and are handled together.",
         empty="No alarm has been raised in this warehouse.",
-        **listing(visit, rows, _COLUMNS, ["rule_name", "message", "pallets", "comment"], filters),
+        items=[(group, _badges(group)) for group in groups],
+        unlisted=count - len(groups),
+        may_act=visit.has(Role.OFFICER),
+        **listing(visit, rows, COLUMNS, search, filters),
     )
 
 
@@ -92,8 +106,18 @@ def show(visit: Visit, pk: int) -> HttpResponse:
         Computed("Limit", lambda alarm: _figure(alarm.limit, alarm.unit)),
         *("began_at", "opened_at", "acknowledged_at"),
         Computed("Acknowledged by", lambda alarm: str(alarm.acknowledged_by or "")),
-        *("comment", "cleared_at"),
+        *("comment", "escalated_at", "cleared_at"),
+        Computed("Assigned to", lambda alarm: str(alarm.assigned_to or "")),
+        "corrective_action",
     ]
+    notes: list[Column] = ["written_at", Computed("By", lambda note: str(note.author)), "text"]
+    others = services.group_of(alarm).exclude(pk=alarm.pk)
+    handling = [
+        panel("Notes", alarm.notes.select_related("author"), notes, visit.units, most=200),
+        panel(f"Other alarms of {alarm.cause or 'this finding'}", others, COLUMNS, visit.units),
+    ]
+    may_act = visit.has(Role.OFFICER)
+    is_waiting = alarm.state in (Alarm.State.OPEN, Alarm.State.RETURNED)
     pallets = visit.warehouse.pallets.filter(code__in=alarm.pallets[:500]).select_related(
         "whereabouts__slot", "whereabouts__carrier", "whereabouts__warehouse"
     )
@@ -104,32 +128,21 @@ def show(visit: Visit, pk: int) -> HttpResponse:
         object=alarm,
         plural="Alarms",
         list_url=visit.url("alarm-list"),
-        form=CommentForm() if visit.has(Role.OFFICER) and not alarm.acknowledged_at else None,
+        may_act=may_act,
+        may_exempt=alarm.kind != MONITORING,
+        form=AcknowledgeForm(None, alarm) if may_act and is_waiting else None,
         facts=[("Details", facts(alarm, details, visit.units))],
         panels=[
+            *(each for each in handling if each.rows),
             *([panel("Pallets", pallets, places, visit.units)] if alarm.pallets else []),
+            *filter(None, [slots_panel(visit, alarm)]),
             trail_panel(visit, alarm, "Timeline"),
         ],
     )
-
-
-def acknowledge(visit: Visit, pk: int) -> HttpResponse:
-    alarm = get_object_or_404(visit.warehouse.alarms, pk=pk)
-    require(visit.has(Role.OFFICER))
-    form = CommentForm(visit.posted)
-    user = visit.rights.user
-    if not submit(form, lambda: services.acknowledge(alarm, user, form.cleaned_data["comment"])):
-        return visit.render(
-            "pages/form.html", title=str(alarm), form=form, button="Acknowledge", back=url_of(alarm)
-        )
-    messages.success(visit.request, "Acknowledged.")
-    onward = visit.posted.get("next", "")
-    is_safe = onward.startswith("/") and url_has_allowed_host_and_scheme(onward, None)
-    return redirect(onward if is_safe else url_of(alarm))
 
 
 def alarms_of(visit: Visit, pallet: Pallet) -> Panel:
     # SQLite stores JSON with what is not ASCII escaped, and PostgreSQL does not.
     spellings = (json.dumps(pallet.code, ensure_ascii=escaped) for escaped in (True, False))
     named = Q(*(("pallets__icontains", text) for text in spellings), _connector=Q.OR)
-    return panel("Alarms", visit.warehouse.alarms.filter(named), _COLUMNS, visit.units)
+    return panel("Alarms", visit.warehouse.alarms.filter(named), COLUMNS, visit.units)

@@ -6,9 +6,9 @@ from django.shortcuts import redirect
 
 from compliance.contract import rules as plugins
 from compliance.models import Rule
+from compliance.pages.rule_changes import RulePages
 from compliance.rulebook import DEFAULT_PACK, add_pack
 from warehouse.pages.display import Computed
-from warehouse.pages.model_pages import ModelPages
 from warehouse.pages.plugin_forms import PluginForm, plugin_label, setting_facts
 from warehouse.pages.visit import Visit, require
 
@@ -20,9 +20,9 @@ class RuleForm(PluginForm):
 
 _KIND = Computed("Kind", lambda rule: plugin_label(plugins, rule.plugin), "plugin")
 
-rules = ModelPages(
+rules = RulePages(
     model=Rule,
-    intro="What raises an alarm. A change is judged at once.",
+    intro="What raises an alarm. Before a change is saved, you see which alarms it opens and closes.",
     form=RuleForm,
     fields=["name", "citation", "enabled"],
     columns=[_KIND, "citation", "enabled"],

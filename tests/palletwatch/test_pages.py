@@ -28,6 +28,7 @@ RANKS = ["viewer", "officer", "administrator", "site"]
 EDITORS = dict.fromkeys(["pallet", "tagbinding", "rule", "material"], "officer")
 EDITORS |= {"hazardclass": "site", "user": "site"}
 EDITORS |= {"reportschedule": "officer"}
+EDITORS |= dict.fromkeys(["alarm", "exemption"], "officer")
 LEAST = {
     **dict.fromkeys(["pallet-where", "delivery-where"], "viewer"),
     **{name: "viewer" for _, _, name in pages.reports.routes()},
@@ -72,6 +73,9 @@ def stock(hall, n):
             title=name, file_name=name, day=date.today(), made_at=hall.judge_state.judged_at
         ),
         models.Vehicle.objects.create(name=name, **own),
+        make.make_exemption(
+            hall, make.make_user(f"o{n}", hall, "officer"), material=material, reason=name
+        ),
         *(
             Stranger.objects.create(
                 installation=installation,

@@ -47,7 +47,8 @@ def test_a_rule_is_added_by_kind_and_a_bad_setting_is_named(hall, officer):
     values = {"name": "Little lye", "setting_hazard": "base"}
     refused = send(officer, url, setting_limit="-1", **values)
     assert list(refused.context["form"].errors) == ["setting_limit"]
-    send(officer, url, setting_limit="100", **values)
+    asked = send(officer, url, setting_limit="100", **values)
+    send(officer, url, setting_limit="100", confirmed=asked.context["digest"], **values)
     judge(hall.pk)
     assert hall.alarms.filter(rule_name="Little lye").exists()
 
