@@ -29,7 +29,8 @@ _FILE_OPTION = re.compile(
     r"[?&;][\s+]*(template|\w*file|\w*path|pgp\w*|\w*cert\w*)[\s+]*=", re.IGNORECASE
 )
 
-# Its log lines can quote a URL or a token.
+# Their log lines can quote a URL or a token.
+logging.getLogger("urllib3").setLevel(logging.ERROR)
 logging.getLogger("apprise").propagate = False
 
 

@@ -32,9 +32,10 @@ def announce(alarm: Alarm, verb: str) -> None:
         elif is_news and not is_hushed:
             _tell_people(alarm, verb, destination=destination)
     person = alarm.assigned_to
-    if verb in _FOR_ASSIGNEE and person and person.email:
-        if Rights(person).has(Role.VIEWER, alarm.warehouse_id):
-            _tell_people(alarm, verb, destination=None, recipients=person.email)
+    if verb not in _FOR_ASSIGNEE or person is None or not person.email:
+        return
+    if Rights(person).has(Role.VIEWER, alarm.warehouse_id):
+        _tell_people(alarm, verb, destination=None, recipients=person.email)
 
 
 def siren_state(destination: Destination) -> dict[str, Any]:

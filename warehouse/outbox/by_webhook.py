@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+import logging
 import time
 
 import httpx
@@ -11,6 +12,9 @@ from warehouse.outbox import sending
 from warehouse.outbox.sending import SendError
 
 _MESSAGE_REFUSED = (400, 413, 422)
+
+# Below this level it logs each address, which may hold a token.
+logging.getLogger("httpx").setLevel(logging.WARNING)
 
 
 def send(destination: Destination, message_id: str, body: bytes) -> None:
