@@ -13,11 +13,13 @@ from warehouse.pages.visit import LAST_WAREHOUSE, usual_warehouse
 MENUS = {
     "Live map": {"Live map": "live-map"},
     "Alarms": {"Alarms": "alarm-list"},
+    "Replay": {"Replay": "replay"},
     "Stock": {
         "Pallets": "pallet-list",
         "Where may it go?": "delivery-where",
         "Import a sheet": "inventory-import",
         "Materials": "material-list",
+        "Components of materials": "component-list",
         "Hazard classes": "hazardclass-list",
     },
     "Compliance": {
@@ -53,7 +55,7 @@ MENUS = {
         "Delivery log": "delivery-list",
     },
 }
-_SHARED = {"material-list", "hazardclass-list"}
+_SHARED = {"component-list", "material-list", "hazardclass-list"}
 _LEAST_ROLE = {
     "tagbinding-scan": Role.OFFICER,
     "inventory-import": Role.OFFICER,

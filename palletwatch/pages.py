@@ -24,9 +24,25 @@ from compliance.pages import (
 from compliance.pages import packs as pack_pages
 from hardware.pages import adoption, collecting, connections, devices, raw_lines
 from palletwatch import health_pages
+from palletwatch.replay import pages as replay
+from tracking.importing import BeaconImporter
 from tracking.pages import calibrations, installations, scanning, surveys, tags
+from warehouse.importing import Importer
+from warehouse.importing.inventory import InventoryImporter
+from warehouse.importing.materials import MaterialImporter
+from warehouse.importing.slots import SlotImporter
 from warehouse.models import Pallet
-from warehouse.pages import destinations, materials, pallets, people, site, tokens
+from warehouse.pages import (
+    components,
+    destinations,
+    material_actions,
+    materials,
+    pallets,
+    people,
+    site,
+    tokens,
+)
+from warehouse.pages.importing import import_page
 from warehouse.pages.visit import View, Visit, page
 
 
@@ -50,6 +66,7 @@ MODEL_PAGES = [
     schedules.schedules,
     *(site.warehouses, site.zones, site.walls, site.racks, site.slots, site.vehicles),
     *(materials.materials, materials.hazard_classes),
+    components.components,
     replace(pallets.pallets, sections=_story_with_alarms),
     *(people.users, people.memberships),
     *(installations.installations, installations.beacons, tags.tags, tags.bindings),
@@ -59,13 +76,20 @@ MODEL_PAGES = [
     rules.rules,
 ]
 
+IMPORTERS: list[type[Importer]] = [
+    InventoryImporter,
+    MaterialImporter,
+    SlotImporter,
+    BeaconImporter,
+]
+
 _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("pallets/<int:pk>/move/", pallets.move, "pallet-move"),
     ("pallets/<int:pk>/depart/", pallets.depart, "pallet-depart"),
     ("pallets/<int:pk>/where/", put_away.for_pallet, "pallet-where"),
     ("pallets/<int:pk>/put-away/", advice.put_away, "pallet-put-away"),
     ("put-away/", put_away.for_delivery, "delivery-where"),
-    ("import/", pallets.import_sheet, "inventory-import"),
+    ("import/", import_page(IMPORTERS), "inventory-import"),
     ("connections/<int:pk>/token/", connections.issue_token, "connection-token"),
     ("scan/", scanning.scan, "tagbinding-scan"),
     ("calibrations/collect/", collecting.ranges.show, "calibration-collect"),
@@ -107,6 +131,8 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("deliveries/", destinations.show_log, "delivery-list"),
     ("deliveries/<int:pk>/", destinations.show_delivery, "delivery-detail"),
     ("deliveries/<int:pk>/again/", destinations.redeliver, "delivery-again"),
+    ("replay/", replay.show, "replay"),
+    ("replay/moment/", replay.moment, "replay-moment"),
     ("health/", health_pages.show, "health"),
 ]
 
@@ -120,6 +146,7 @@ urlpatterns = [
     path("tokens/", page(tokens.show_list), name="apitoken-list"),
     path("tokens/add/", page(tokens.add), name="apitoken-add"),
     path("tokens/<int:pk>/revoke/", page(tokens.revoke), name="apitoken-revoke"),
+    *material_actions.urls(),
     path("admin/", admin.site.urls),
     *(url for pages in MODEL_PAGES for url in pages.urls()),
     *(

@@ -62,6 +62,7 @@ admin.site.unregister(Group)  # roles are given by membership
 admin.site.register(
     [
         *(models.Warehouse, models.Zone, models.Wall, models.Rack, models.Slot, models.Vehicle),
+        models.Component,
         *(models.HazardClass, models.Material, models.Pallet, models.PalletLine, models.Membership),
     ],
     AuditedAdmin,

@@ -1,6 +1,6 @@
 """Every report, in the order of the list of reports."""
 
-from compliance.reports import brigade, hmis, period, quantities
+from compliance.reports import brigade, hmis, incident, period, quantities, tier_two
 from compliance.reports.report import Report
 
 _ALL: list[Report] = [
@@ -8,5 +8,7 @@ _ALL: list[Report] = [
     quantities.REPORT,
     hmis.REPORT,
     brigade.REPORT,
+    tier_two.REPORT,
+    incident.REPORT,
 ]
 REPORTS = {report.slug: report for report in _ALL}

@@ -64,7 +64,7 @@ def _lines_by_pallet(query: QuerySet[PalletLine]) -> dict[int, list[dict[str, An
         pk: {
             "material": material.name,
             "hazards": [names.get(code, code) for code in material.hazards],
-            "symbols": _symbols(material, lineages),
+            "symbols": symbols_of(material, lineages),
         }
         for pk, material in materials.items()
     }
@@ -77,7 +77,7 @@ def _lines_by_pallet(query: QuerySet[PalletLine]) -> dict[int, list[dict[str, An
     return found
 
 
-def _symbols(material: Material, lineages: dict[str, frozenset[str]]) -> list[str]:
+def symbols_of(material: Material, lineages: dict[str, frozenset[str]]) -> list[str]:
     if not material.hazards:
         return ["none" if material.harmless else "unknown"]
     return sorted(

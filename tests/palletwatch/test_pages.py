@@ -29,7 +29,10 @@ EDITORS = dict.fromkeys(["pallet", "tagbinding", "rule", "material"], "officer")
 EDITORS |= {"hazardclass": "site", "user": "site"}
 EDITORS |= {"reportschedule": "officer"}
 EDITORS |= dict.fromkeys(["alarm", "exemption"], "officer")
+EDITORS |= {"component": "officer"}
 LEAST = {
+    **dict.fromkeys(["replay", "replay-moment"], "viewer"),
+    "material-sheet": "viewer",
     **dict.fromkeys(["pallet-where", "delivery-where"], "viewer"),
     **{name: "viewer" for _, _, name in pages.reports.routes()},
     **dict.fromkeys(["inventory-import", "alarm-acknowledge"], "officer"),
@@ -73,6 +76,7 @@ def stock(hall, n):
             title=name, file_name=name, day=date.today(), made_at=hall.judge_state.judged_at
         ),
         models.Vehicle.objects.create(name=name, **own),
+        material.components.create(name=name, weight_percent=50),
         make.make_exemption(
             hall, make.make_user(f"o{n}", hall, "officer"), material=material, reason=name
         ),

@@ -52,6 +52,11 @@ class Moment:
         return dict(sorted(found.items()))
 
 
+def null(field: str) -> Q:
+    """A condition for `Moment.things`. Users' text cannot match, since JSON escapes its quotes."""
+    return Q(after__contains=f'"{field}": null')
+
+
 def first_time(warehouse_id: int) -> datetime:
     return AuditEntry.objects.filter(warehouse_id=warehouse_id).earliest("sequence").time
 

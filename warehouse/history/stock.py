@@ -1,14 +1,10 @@
 """The pallets that were in a warehouse, and what was on them."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
-from django.db.models import Q
-
-from warehouse.history.moments import Moment, chunks
+from warehouse.history.moments import Moment, chunks, null
 from warehouse.models import AuditEntry, Material, Pallet, PalletLine
-
-# Asked of the database, since most pallets have left. JSON escapes the quotes in users' text.
-_HAD_NOT_LEFT = Q(after__contains='"departed_at": null')
 
 
 class Stock(NamedTuple):
@@ -17,7 +13,11 @@ class Stock(NamedTuple):
 
 
 def stock_at(moment: Moment) -> Stock:
-    pallets = moment.things(Pallet, None, _HAD_NOT_LEFT)
+    pallets = moment.things(Pallet, None, null("departed_at"))
+    return Stock(pallets, lines_at(moment, pallets))
+
+
+def lines_at(moment: Moment, pallets: Collection[int]) -> dict[int, list[PalletLine]]:
     # A line never changes its pallet, so it is either still there or has been deleted since.
     deleted = AuditEntry.objects.filter(
         warehouse_id=moment.warehouse_id, action="palletline.deleted", sequence__gt=moment.sequence
@@ -33,4 +33,4 @@ def stock_at(moment: Moment) -> Stock:
         if line.pallet_id in pallets:
             line.material = materials[line.material_id]
             lines[line.pallet_id].append(line)
-    return Stock(pallets, lines)
+    return lines
