@@ -184,6 +184,7 @@ class Rule(Plugin, ABC):
 
     opposed: Collection[tuple[str, str]] = ()  # the pairs of roles that `judge_pair` is to see
     reach_m: float = 0.0  # the widest gap, less both 95 % radii, that can give a finding
+    lookahead_s: float = 0.0  # it also sees pairs whose velocities bring them within reach so soon
 
     def __init__(self, spec: RuleSpec, units: UnitSystem, layout: Layout = NO_LAYOUT) -> None:
         self.spec = spec

@@ -71,7 +71,7 @@ class Engine:
         """Add a load, or replace the one with its id."""
         if self._loads.get(load.id) != load:
             self._loads[load.id] = load
-            self._changed[load.id] = self._areas.locate(_usable(load))
+            self._changed[load.id] = load
 
     def remove(self, load_id: str) -> None:
         if self._loads.pop(load_id, None) is not None:
@@ -80,8 +80,12 @@ class Engine:
     def settle(self) -> set[FindingKey]:
         """Judge what has changed. Returns the keys whose finding appeared, changed or vanished."""
         changed, self._changed = self._changed, {}
+        # Many loads hold the same, and most are nothing to most rules: each rule is asked once.
+        alike: dict[tuple[Line, ...], list[Load]] = {}
+        for load in self._areas.locate_all([_usable(load) for load in changed.values() if load]):
+            alike.setdefault(load.lines, []).append(load)
         for runner in self._runners:
-            runner.update(changed)
+            runner.update(changed.keys(), alike.values())
         return self._ledger.take_changes()
 
     def gauges(self) -> list[Gauge]:
@@ -98,6 +102,9 @@ def _usable(load: Load) -> Load:
     sizes = (abs(place.x_m), abs(place.y_m), place.radius95_m, load.length_m, load.width_m)
     if not all(0 <= size < _FARTHEST_M for size in sizes):
         return replace(load, place=None)
+    if not math.hypot(place.vx_mps, place.vy_mps) < _FARTHEST_M:
+        place = replace(place, vx_mps=0.0, vy_mps=0.0)
+        load = replace(load, place=place)
     if place.heading_deg is not None and not math.isfinite(place.heading_deg):
         return replace(load, place=replace(place, heading_deg=None))
     return load

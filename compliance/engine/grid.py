@@ -1,54 +1,57 @@
 """A spatial hash of discs."""
 
 import math
+from collections.abc import Iterable
 
 Disc = tuple[float, float, float]  # x, y and radius, in metres
-
-# A disc wider than this is compared with everything, which is cheaper than listing its cells.
-_WIDEST_CELLS = 12
+_Cell = tuple[int, int]
 
 
 class Grid:
+    """A disc is filed by its centre, in the finest of a series of grids whose cells could hold it."""
+
     def __init__(self, cell_m: float) -> None:
         self._cell_m = cell_m
-        self._discs: dict[str, Disc] = {}
-        self._cells: dict[tuple[int, int], set[str]] = {}
-        self._wide: set[str] = set()
+        self._grids: dict[float, dict[_Cell, dict[str, Disc]]] = {}  # by the size of their cells
+        self._filed: dict[str, tuple[float, _Cell]] = {}
 
     def add(self, key: str, disc: Disc) -> None:
-        self._discs[key] = disc
-        cells = self._cells_under(disc)
-        if not cells:
-            self._wide.add(key)
-        for cell in cells:
-            self._cells.setdefault(cell, set()).add(key)
-
-    def discard(self, key: str) -> None:
-        if key not in self._discs:
-            return
-        self._wide.discard(key)
-        for cell in self._cells_under(self._discs.pop(key)):
-            self._cells[cell].remove(key)
-            if not self._cells[cell]:
-                del self._cells[cell]
-
-    def touching(self, disc: Disc) -> list[str]:
-        cells = self._cells_under(disc)
-        nearby = self._wide.union(*[self._cells.get(cell, ()) for cell in cells])
-        x, y, radius = disc
-        touching = []
-        for key in nearby if cells else self._discs:
-            other_x, other_y, other_radius = self._discs[key]
-            if math.hypot(x - other_x, y - other_y) <= radius + other_radius:
-                touching.append(key)
-        return touching
-
-    def _cells_under(self, disc: Disc) -> list[tuple[int, int]]:
-        """Empty for a disc that is too wide."""
         x, y, radius = disc
         size = self._cell_m
-        if 2 * radius > _WIDEST_CELLS * size:
-            return []
-        columns = range(int((x - radius) // size), int((x + radius) // size) + 1)
-        rows = range(int((y - radius) // size), int((y + radius) // size) + 1)
-        return [(column, row) for column in columns for row in rows]
+        while 2 * radius > size:
+            size *= 4
+        cell = int(x // size), int(y // size)
+        self._filed[key] = size, cell
+        self._grids.setdefault(size, {}).setdefault(cell, {})[key] = disc
+
+    def discard(self, key: str) -> None:
+        if key not in self._filed:
+            return
+        size, cell = self._filed.pop(key)
+        cells = self._grids[size]
+        del cells[cell][key]
+        if not cells[cell]:
+            del cells[cell]
+        if not cells:
+            del self._grids[size]
+
+    def touching(self, disc: Disc) -> list[str]:
+        x, y, radius = disc
+        return [
+            key
+            for size, cells in self._grids.items()
+            for cell in _within(cells, x / size, y / size, radius / size + 0.5)
+            for key, (other_x, other_y, other_radius) in cell.items()
+            if math.hypot(x - other_x, y - other_y) <= radius + other_radius
+        ]
+
+
+def _within(
+    cells: dict[_Cell, dict[str, Disc]], x: float, y: float, span: float
+) -> Iterable[dict[str, Disc]]:
+    """At least the cells within `span` of a point, all measured in cells."""
+    if 4 * span * span > len(cells):
+        return cells.values()
+    columns = range(math.floor(x - span), math.floor(x + span) + 1)
+    rows = range(math.floor(y - span), math.floor(y + span) + 1)
+    return [cell for column in columns for row in rows if (cell := cells.get((column, row)))]

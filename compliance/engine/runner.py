@@ -2,11 +2,11 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Sequence, Set
 from decimal import Context, Decimal, localcontext
 from typing import Any
 
-from compliance.contract import Finding, Gauge, Load, Rule, Share, Total
+from compliance.contract import Finding, Gauge, Load, Place, Rule, Share, Total
 from compliance.engine.grid import Disc, Grid
 from compliance.engine.ledger import Ledger, describe
 
@@ -28,6 +28,8 @@ class Runner:
     def __init__(self, rule: Rule, ledger: Ledger) -> None:
         if not 0 <= rule.reach_m < math.inf:
             raise ValueError(f"reach_m is {rule.reach_m}")
+        if not 0 <= rule.lookahead_s < math.inf:
+            raise ValueError(f"lookahead_s is {rule.lookahead_s}")
         self.gauges: list[Gauge] = []
         self._rule = rule
         self._ledger = ledger
@@ -39,15 +41,30 @@ class Runner:
             self._opponents.setdefault(one, set()).add(other)
             self._opponents.setdefault(other, set()).add(one)
         self._grids = {role: Grid(rule.reach_m + _USUAL_LOAD_M) for role in self._opponents}
+        self._discs: dict[str, Disc] = {}
+        self._sums = type(rule).shares is not Rule.shares
         self._partners: dict[str, set[str]] = {}  # the pairs that have a finding or an error
         self._shares: dict[str, dict[str, Share]] = {}  # by load, then group
         self._members: dict[str, dict[str, Share]] = {}  # by group, then load
         self._totals: dict[str, Total] = {}
         self._read_gauges()
 
-    def update(self, changed: Mapping[str, Load | None]) -> None:
+    def update(self, changed: Set[str], alike: Iterable[Sequence[Load]]) -> None:
+        """`alike` has the changed loads that are still there, in batches of equal lines."""
         groups: set[str] = set()
-        admitted = [key for key, load in changed.items() if self._admit(key, load, groups)]
+        gone = self._loads.keys() & changed
+        for source in [each for each in self._errors if each[0] == "load" and each[1] in changed]:
+            del self._errors[source]
+        admitted = []
+        for loads in alike:
+            roles = self._roles_of(loads)
+            if roles is None or roles:
+                gone.difference_update(load.id for load in loads)
+            if roles:
+                admitted += [load.id for load in loads if self._admit(load, roles, groups)]
+        for load_id in sorted(gone):
+            self._dismiss(load_id, groups)
+            admitted.append(load_id)
         if self._grids:
             self._judge_pairs(admitted)
         for group in groups:
@@ -56,38 +73,49 @@ class Runner:
             self._read_gauges()
         self._ledger.set_failure(self._rule.spec, next(iter(self._errors.values()), None))
 
-    def _admit(self, load_id: str, load: Load | None, groups: set[str]) -> bool:
-        """Take in one change and judge the load alone. False if no pair can be affected."""
-        source = ("load", load_id)
+    def _roles_of(self, loads: Sequence[Load]) -> frozenset[str] | None:
+        """None if the rule raised."""
+        first = loads[0]
+        known = self._loads.get(first.id)
+        if known and known.lines == first.lines:
+            return self._roles[first.id]
         try:
-            roles, shares = self._classify(load) if load else (frozenset(), {})
+            return frozenset(self._rule.roles(first.lines))
         except (Exception, SystemExit) as error:
-            self._fail(source, error)
-            return False
-        self._errors.pop(source, None)
-        if not roles and load_id not in self._loads:
-            return False
-        self._regroup(load_id, shares, groups)
-        for grid in self._grids.values():
-            grid.discard(load_id)
-        if load and roles:
-            self._loads[load_id], self._roles[load_id] = load, roles
-            for role in self._grids.keys() & roles:
-                if disc := self._disc(load):
-                    self._grids[role].add(load_id, disc)
-            self._examine(source, self._rule.judge_load, load)
-        else:
-            del self._loads[load_id], self._roles[load_id]
-            self._forget(source)
+            for load in loads:
+                self._fail(("load", load.id), error)
+            return None
+
+    def _admit(self, load: Load, roles: frozenset[str], groups: set[str]) -> bool:
+        """Take in one load and judge it alone. False if the rule could not take it."""
+        source = ("load", load.id)
+        if self._sums:
+            try:
+                shares = dict(self._rule.shares(load))
+            except (Exception, SystemExit) as error:
+                self._fail(source, error)
+                return False
+            self._regroup(load.id, shares, groups)
+        self._unfile(load.id)
+        self._loads[load.id], self._roles[load.id] = load, roles
+        if self._grids and load.place:
+            disc = self._discs[load.id] = self._disc(load, load.place)
+            for role in roles:
+                if role in self._grids:
+                    self._grids[role].add(load.id, disc)
+        self._examine(source, self._rule.judge_load, load)
         return True
 
-    def _classify(self, load: Load) -> tuple[frozenset[str], dict[str, Share]]:
-        known = self._loads.get(load.id)
-        if known and known.lines == load.lines:
-            roles = self._roles[load.id]
-        else:
-            roles = frozenset(self._rule.roles(load.lines))
-        return roles, dict(self._rule.shares(load)) if roles else {}
+    def _dismiss(self, load_id: str, groups: set[str]) -> None:
+        self._regroup(load_id, {}, groups)
+        self._unfile(load_id)
+        del self._loads[load_id], self._roles[load_id]
+        self._forget(("load", load_id))
+
+    def _unfile(self, load_id: str) -> None:
+        if self._discs.pop(load_id, None):
+            for role in self._grids.keys() & self._roles[load_id]:
+                self._grids[role].discard(load_id)
 
     def _regroup(self, load_id: str, shares: dict[str, Share], groups: set[str]) -> None:
         old = self._shares.pop(load_id, {})
@@ -101,15 +129,16 @@ class Runner:
                 self._members.setdefault(group, {})[load_id] = share
                 groups.add(group)
 
-    def _disc(self, load: Load) -> Disc | None:
-        """Two loads can be within reach only if their discs touch."""
-        if load.place is None:
-            return None
-        extent_m = math.hypot(load.length_m, load.width_m) / 2 + load.place.radius95_m
-        return load.place.x_m, load.place.y_m, extent_m + self._rule.reach_m / 2 + _SLACK_M
+    def _disc(self, load: Load, place: Place) -> Disc:
+        """Two loads can come within reach only if their discs touch. Each covers its load's path."""
+        half_s = self._rule.lookahead_s / 2
+        dx_m, dy_m = place.vx_mps * half_s, place.vy_mps * half_s
+        extent_m = math.hypot(load.length_m, load.width_m) / 2 + place.radius95_m
+        radius_m = extent_m + math.hypot(dx_m, dy_m) + self._rule.reach_m / 2 + _SLACK_M
+        return place.x_m + dx_m, place.y_m + dy_m, radius_m
 
     def _neighbours(self, load_id: str) -> set[str]:
-        disc = self._disc(self._loads[load_id]) if load_id in self._loads else None
+        disc = self._discs.get(load_id)
         if disc is None:
             return set()
         roles = {other for role in self._roles[load_id] for other in self._opponents.get(role, ())}

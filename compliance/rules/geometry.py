@@ -1,7 +1,11 @@
-"""The shortest horizontal gap between two loads' edges."""
+"""Shapes on the floor, and the shortest horizontal gap between two loads' edges."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from compliance.contract import Load, Place
 
@@ -24,6 +28,15 @@ def footprint(load: Load, place: Place) -> Footprint:
     return Footprint(
         place.x_m, place.y_m, half_length, half_width, math.radians(place.heading_deg), 0
     )
+
+
+def floor_of(outline_m: Sequence[tuple[float, float]]) -> BaseGeometry:
+    """All that an outline encloses, even one that crosses itself or has too few corners."""
+    if len(outline_m) >= 3:
+        parts = shapely.get_parts(shapely.make_valid(shapely.Polygon(outline_m)))
+        if enclosed := [part for part in parts if part.area]:
+            return shapely.union_all(enclosed)
+    return shapely.MultiPoint(outline_m).convex_hull
 
 
 def gap_m(one: Footprint, other: Footprint) -> float:

@@ -1,8 +1,9 @@
 """Two hazard classes must be kept a distance apart."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -17,6 +18,7 @@ from compliance.contract import (
     RuleSpec,
     Status,
 )
+from compliance.rules.approach import time_to_gap_s, velocity_mps
 from compliance.rules.classes import HazardCode, is_or_might_be
 from compliance.rules.figures import limit_text, rounded, rounded_apart, rounded_up
 from compliance.rules.geometry import footprint, gap_m
@@ -25,6 +27,27 @@ from warehouse.units import LENGTH_UNITS, UnitSystem
 
 # Feet do not convert exactly to floats, and exactly at the limit is compliant.
 _ROUNDING_M = 1e-8
+_GRAZING_M = 1e-4  # a path that only touches the limit breaks nothing
+
+DistanceUnit = Annotated[Literal["ft", "m"], Field(title="Unit")]
+MarginM = Annotated[
+    float,
+    Field(
+        title="Margin to clear (m)",
+        description="A tracked load must be this far beyond the limit before its alarm clears.",
+        ge=0,
+        le=100,
+    ),
+]
+WarnS = Annotated[
+    float,
+    Field(
+        title="Early warning (seconds)",
+        description="Warns this long before a moving load would come too close. 0 for never.",
+        ge=0,
+        le=10,
+    ),
+]
 
 
 class SeparationSettings(PluginSettings):
@@ -36,14 +59,9 @@ class SeparationSettings(PluginSettings):
         ge=Decimal("0.001"),
         le=10_000,
     )
-    unit: Literal["ft", "m"] = Field(default="ft", title="Unit")
-    margin_m: float = Field(
-        default=0.5,
-        title="Margin to clear (m)",
-        description="A tracked load must be this far beyond the limit before its alarm clears.",
-        ge=0,
-        le=100,
-    )
+    unit: DistanceUnit = "ft"
+    margin_m: MarginM = 0.5
+    warn_s: WarnS = 3.0
 
 
 class _Conflict(NamedTuple):
@@ -67,6 +85,7 @@ class SeparationRule(Rule):
         self._classes = (self.settings.first, self.settings.second)
         self.opposed = [self._classes]
         self.reach_m = self._limit_m + self.settings.margin_m
+        self.lookahead_s = self.settings.warn_s
 
     def roles(self, lines: tuple[Line, ...]) -> Collection[str]:
         return [code for code in self._classes if _lines_of(lines, code)]
@@ -96,14 +115,50 @@ class SeparationRule(Rule):
         places = first.place, second.place
         gap = gap_m(footprint(first, first.place), footprint(second, second.place))
         status = self._status(gap, *places)
-        if status is None:
+        soon_s = self._breach_in_s(first, second, places) if status in (None, Status.NEAR) else None
+        if status is None and soon_s is None:
             return
         conflict = self._surest([*self._conflicts(first, second), *self._conflicts(second, first)])
         if conflict is None:
             return
         if conflict.doubts and status is Status.VIOLATION:
             status = Status.POSSIBLE
-        yield self._pair_finding(status, conflict, gap, places)
+        if status is not None:
+            yield self._pair_finding(status, conflict, gap, places)
+        if soon_s is not None:
+            yield self._warning(conflict, gap, soon_s)
+
+    def _breach_in_s(self, first: Load, second: Load, places: tuple[Place, Place]) -> float | None:
+        """Until a certain breach. The noisier the tags, the faster a load must go to get there."""
+        (vx, vy), (other_vx, other_vy) = map(velocity_mps, places)
+        velocity = vx - other_vx, vy - other_vy
+        breach_m = self._limit_m - places[0].radius95_m - places[1].radius95_m - _GRAZING_M
+        if not any(velocity) or breach_m <= 0:
+            return None
+        shapes = footprint(first, places[0]), footprint(second, places[1])
+        return time_to_gap_s(*shapes, velocity, breach_m, self.lookahead_s)
+
+    def _warning(self, conflict: _Conflict, gap: float, soon_s: float) -> Finding:
+        pallets = sorted((conflict.first_load, conflict.second_load))
+        return self.finding(
+            kind="separation",
+            status=Status.WARNING,
+            # Not the pair's own subject: an alarm already open would skip the breach's on-delay.
+            subject=(*pallets, "ahead"),
+            pallets=pallets,
+            measured=rounded(Decimal(self.units.length(gap)), 3),
+            limit=self._limit,
+            unit=self.units.length_unit,
+            message=(
+                f"{self.spec.name}: on their present course, pallet {conflict.first_load} "
+                f"({conflict.first_material}) and pallet {conflict.second_load} "
+                f"({conflict.second_material}) will be less than "
+                f"{self._limit_text(rounded(self._limit, 3))} apart within "
+                f"{math.ceil(soon_s)} s.{''.join(conflict.doubts)}"
+            ),
+            remedy="Stop the moving load, or take another route.",
+            delay_s=0.0,
+        )
 
     def _status(self, gap: float, one: Place, other: Place) -> Status | None:
         error_m = one.radius95_m + other.radius95_m

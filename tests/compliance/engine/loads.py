@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from compliance.contract import Line, Load, Place
+from compliance.contract import NO_LAYOUT, Area, Line, Load, Place
 from compliance.engine import Engine
 from compliance.packs import load_pack
 from warehouse.hazards import with_parents
@@ -32,8 +32,13 @@ def load(name, *lines, x=0.0, y=0.0, size=(1.0, 1.0), heading=0.0, **place):
     )
 
 
-def judged(*loads, specs=None, units=UnitSystem.US):
-    engine = Engine(load_pack("baseline") if specs is None else specs, units)
+def area(name, west, south, east, north):
+    corners = (west, south), (east, south), (east, north), (west, north)
+    return Area(name=name, kind="staging", outline_m=corners)
+
+
+def judged(*loads, specs=None, units=UnitSystem.US, layout=NO_LAYOUT):
+    engine = Engine(load_pack("baseline") if specs is None else specs, units, layout)
     for each in loads:
         engine.put(each)
     engine.settle()

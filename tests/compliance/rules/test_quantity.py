@@ -1,9 +1,12 @@
 from decimal import Decimal
 
+import pytest
+
 from compliance.contract import RuleSpec
 from tests.compliance.engine.loads import judged, line, load, statuses
 
 KEY = ("liquid-acid-limit", "total")
+NEARLY = (*KEY, "nearly")
 
 
 def limit(**settings):
@@ -11,12 +14,28 @@ def limit(**settings):
 
 
 def test_many_small_amounts_add_up_exactly():
-    assert not judged(*(load(str(i), line("acid", "0.8")) for i in range(1250))).findings
+    engine = judged(*(load(str(i), line("acid", "0.8")) for i in range(1250)))
+    assert statuses(engine) == {NEARLY: "warning"}
+    assert engine.findings[NEARLY].measured == 1000
 
 
 def test_thirds_that_came_through_a_density_add_up_to_the_limit():
     loads = [load(name, line("acid", 1000, "kg", density="1.5")) for name in "ABC"]
-    assert not judged(*loads, specs=limit(limit=2000, unit="L")).findings
+    assert not judged(*loads, specs=limit(limit=2000, unit="L", warn_percent=0)).findings
+
+
+@pytest.mark.parametrize(
+    ("gal", "expected"),
+    [("799.99", {}), (800, {NEARLY: "warning"}), ("1000.01", {KEY: "violation"})],
+)
+def test_the_warning_runs_from_four_fifths_to_the_limit(gal, expected):
+    assert statuses(judged(load("A", line("acid", gal)))) == expected
+
+
+def test_the_warning_says_how_much_room_is_left():
+    finding = judged(load("A", line("acid", "875.004"))).findings[NEARLY]
+    assert finding.message.endswith("875 gal is counted, 87 % of the 1,000 gal allowed.")
+    assert finding.remedy == "Take in no more than 124.99 gal."
 
 
 def test_a_slight_excess_does_not_read_as_the_limit():
