@@ -5,7 +5,16 @@ from typing import TypeVar
 
 from django.db.models import QuerySet
 
-from warehouse.models import ApiToken, Audited, Component, Material, Role, User, Warehouse
+from warehouse.models import (
+    ApiToken,
+    Audited,
+    Component,
+    Material,
+    Role,
+    SafetyDataSheet,
+    User,
+    Warehouse,
+)
 
 AuditedT = TypeVar("AuditedT", bound=Audited)
 
@@ -62,7 +71,7 @@ class Rights:
             return False
         if self.administers_site:
             return True
-        if isinstance(thing, Component):
+        if isinstance(thing, Component | SafetyDataSheet):
             return self.may_edit(Material(pk=thing.material_id))
         if isinstance(thing, Material):
             # The catalogue is shared, and an edit changes the verdict wherever the material is.

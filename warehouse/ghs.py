@@ -1,4 +1,4 @@
-"""GHS hazard statements as hints. The fire code draws its classes differently, so a person decides."""
+"""GHS hazard statements as hints. The fire code's classes differ, so a person decides."""
 
 import re
 from typing import NamedTuple

@@ -73,7 +73,7 @@ def stock(hall, n):
         Calibration.objects.create(installation=installation, name=name, samples=[[2, 9, 2.1]]),
         hall.report_schedules.create(name=name, report="hmis"),
         hall.kept_reports.create(
-            title=name, file_name=name, day=date.today(), made_at=hall.judge_state.judged_at
+            title=name, file_name=name, day=date(2026, 1, 5), made_at=hall.judge_state.judged_at
         ),
         models.Vehicle.objects.create(name=name, **own),
         material.components.create(name=name, weight_percent=50),

@@ -38,6 +38,9 @@ class MaterialSerializer(ModelSerializer):
             "harmless",
             "transport_classes",
             "storage_class",
+            "packing_group",
+            "h_codes",
+            "model_labelled",
         ]
 
 

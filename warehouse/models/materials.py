@@ -135,7 +135,9 @@ class Material(Audited):
         choices=[(code, f"{code}: {name}") for code, name in STORAGE_CLASSES.items()],
         help_text="Of TRGS 510. If empty, the hazards decide.",
     )
-
+    packing_group = models.CharField(
+        max_length=3, blank=True, choices=[(group, group) for group in ("I", "II", "III")]
+    )
     h_codes = models.CharField(
         "GHS H-codes",
         max_length=200,

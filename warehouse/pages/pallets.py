@@ -1,4 +1,4 @@
-"""Pages for pallets: contents, place, departure, and the import of a sheet."""
+"""Pages for pallets: contents, place and departure."""
 
 from decimal import Decimal
 from typing import Any
@@ -9,8 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 
-from warehouse.importing import MAX_ROWS, import_inventory
-from warehouse.models import Pallet, PalletLine, Role
+from warehouse.models import Pallet, PalletLine
 from warehouse.models.pallets import MAX_LINES
 from warehouse.pages.display import Column, Computed, Panel, number, panel, url_of
 from warehouse.pages.forms import EditForm, ReasonForm
@@ -18,7 +17,7 @@ from warehouse.pages.lists import choice_filter
 from warehouse.pages.materials import hazards_of
 from warehouse.pages.model_pages import Facts, ModelPages
 from warehouse.pages.places import place_fields, place_of, place_sections, put
-from warehouse.pages.visit import Visit, require, submit
+from warehouse.pages.visit import Visit, submit
 
 
 class LineForm(forms.ModelForm):
@@ -61,12 +60,6 @@ class PalletForm(EditForm):
         if "slot" in self.fields:
             put(pallet, self.cleaned_data, required=False)
         return pallet
-
-
-class ImportForm(ReasonForm):
-    sheet = forms.FileField(
-        label="Inventory sheet", help_text=f"CSV or a workbook, of up to {MAX_ROWS:,} rows."
-    )
 
 
 def _amount(line: PalletLine) -> str:
@@ -144,22 +137,4 @@ def depart(visit: Visit, pk: int) -> HttpResponse:
         form=form,
         button="Mark as departed",
         back=url_of(pallet),
-    )
-
-
-def import_sheet(visit: Visit) -> HttpResponse:
-    require(visit.has(Role.OFFICER))
-    form = ImportForm(visit.posted, visit.request.FILES or None)
-
-    def run() -> None:
-        upload = form.cleaned_data["sheet"]
-        outcome = import_inventory(visit.warehouse, visit.rights, upload.read(), upload.name)
-        messages.success(visit.request, outcome.summary)
-        for note in outcome.notes:
-            messages.warning(visit.request, note)
-
-    if submit(form, run):
-        return redirect(visit.url("pallet-list"))
-    return visit.render(
-        "warehouse/import.html", title="Import an inventory sheet", form=form, button="Import"
     )

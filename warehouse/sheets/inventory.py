@@ -1,20 +1,19 @@
 """The inventory sheet: one row for each material on each pallet."""
 
-import difflib
 import re
-import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from warehouse.classification import parse_storage_class, parse_transport_classes
 from warehouse.errors import InputError
-from warehouse.hazards import STANDARD_CLASSES
-from warehouse.identifiers import normal_cas, normal_pallet_code
+from warehouse.identifiers import normal_pallet_code
+from warehouse.sheets import cells
 from warehouse.sheets.measures import Measures
 from warehouse.sheets.reader import Source, read_table
-from warehouse.sheets.table import Table
+from warehouse.sheets.repairs import cas_number
+from warehouse.sheets.table import CellError, Table
 
 MAX_BYTES = 50_000_000
 MAX_ROWS = 200_000
@@ -40,14 +39,8 @@ COLUMNS = {
     "cas": ("cas number", "cas no", "cas rn"),
 }  # fmt: skip
 _REQUIRED = ("pallet", "material", "hazards", "quantity")
-_NUMERIC = ("quantity", "x", "y", "length", "width", "container_size", "density")
+NUMERIC = ("quantity", "x", "y", "length", "width", "container_size", "density")
 
-_HARMLESS = {"none", "nonhazardous", "nothazardous", "harmless"}
-_CLASS_SYNONYMS = {"acids": "acid", "acidic": "acid", "bases": "base"} | dict.fromkeys(
-    ("alkali", "alkaline", "caustic"), "base"
-)
-_STATES = {"solid": "solid", "liquid": "liquid", "gas": "gas", "liq": "liquid"}
-_STATES |= {"s": "solid", "l": "liquid", "g": "gas"}
 _TOTALS = {"total", "totals", "subtotal", "grandtotal", "sum"}
 
 T = TypeVar("T")
@@ -91,66 +84,75 @@ def read_inventory(
         name=name,
         columns=COLUMNS,
         required=_REQUIRED,
-        numeric=_NUMERIC,
+        numeric=NUMERIC,
         sheet=sheet,
         max_bytes=MAX_BYTES,
         max_rows=MAX_ROWS,
     )
-    reader = _Reader(table, site_classes)
-    rows = [reader.row(index) for index in range(len(table)) if not reader.is_total(index)]
+    measures = Measures(table)
+    rows, errors = read_rows(table, site_classes, measures)
+    if errors:
+        raise errors[0]
     if not rows:
         raise InputError(f"{table.name}: there are no rows below the header.")
     if note:
-        for text in [*table.notes, *reader.measures.notes]:
+        for text in [*table.notes, *measures.notes]:
             note(text)
         if table.ignored:
             note(f"{table.name}: columns not read: {', '.join(map(repr, table.ignored))}.")
     return rows
 
 
-def _key(text: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
-
-
-def _class_key(text: str) -> str:
-    words = re.sub(r"\b(class|liquid)\b", "", text.casefold().replace("oxidis", "oxidiz"))
-    return _key(words)
+def read_rows(
+    table: Table, site_classes: Collection[str], measures: Measures
+) -> tuple[list[InventoryRow], list[CellError]]:
+    """The good rows, and all that is wrong with the others."""
+    reader = _Reader(table, site_classes, measures)
+    read = [reader.row(index) for index in range(len(table)) if not reader.is_total(index)]
+    return [row for row, bad in read if not bad], [error for _, bad in read for error in bad]
 
 
 class _Reader:
-    def __init__(self, table: Table, site_classes: Collection[str]) -> None:
-        self.measures = Measures(table)
+    def __init__(self, table: Table, site_classes: Collection[str], measures: Measures) -> None:
+        self._measures = measures
         self._table = table
         self._texts = {column: table.texts(column) for column in COLUMNS}
-        codes = [*(hazard.code for hazard in STANDARD_CLASSES), *site_classes]
-        self._classes = _CLASS_SYNONYMS | {_class_key(code): code for code in codes}
-        self._classes |= {_key(code): code for code in codes}
+        self._classes = cells.HazardNames(site_classes)
+        self._errors: list[CellError] = []
         self._first_given: dict[tuple[str, str], tuple[int, object]] = {}
 
     def is_total(self, index: int) -> bool:
-        labels = {_key(self._texts[column][index]) for column in ("pallet", "material")} - {""}
+        labels = {cells.key(self._texts[column][index]) for column in ("pallet", "material")} - {""}
         return bool(labels) and labels <= _TOTALS and not self._texts["hazards"][index]
 
-    def row(self, index: int) -> InventoryRow:
+    def row(self, index: int) -> tuple[InventoryRow, list[CellError]]:
+        """The row is of no use if there are errors."""
+        self._errors = []
+        return self._row(index), self._errors
+
+    def _row(self, index: int) -> InventoryRow:
+        measures = self._measures
         pallet = self._read(index, "pallet", _pallet)
-        quantity, unit, container_size = self.measures.quantity(index)
-        metres = {key: self.measures.metres(index, key) for key in ("x", "y", "length", "width")}
-        if (metres["x"] is None) != (metres["y"] is None):
-            missing = "x" if metres["x"] is None else "y"
-            raise self._table.error(index, missing, "it is empty, and a place needs both x and y")
-        names = {key: self._read(index, key, _words) for key in ("control_area", "slot")}
+        quantity, unit, container_size = self._try((None, "", None), measures.quantity, index)
+        lengths = ("x", "y", "length", "width")
+        metres = {key: self._try(None, measures.metres, index, key) for key in lengths}
+        if bool(self._texts["x"][index]) != bool(self._texts["y"][index]):
+            missing = "y" if self._texts["x"][index] else "x"
+            cause = "it is empty, and a place needs both x and y"
+            self._errors.append(self._table.error(index, missing, cause))
+        names = {key: self._read(index, key, cells.words) for key in ("control_area", "slot")}
         for column, value in (*metres.items(), *names.items()):
             self._agree(index, pallet, column, value)
         return InventoryRow(
             row=self._table.row_numbers[index],
             pallet=pallet,
-            material=self._read(index, "material", _words),
-            hazards=self._read(index, "hazards", self._hazards),
-            state=self._read(index, "state", _state),
+            material=self._read(index, "material", cells.words),
+            hazards=self._read(index, "hazards", self._classes.read),
+            state=self._read(index, "state", cells.state),
             quantity=quantity,
             unit=unit,
             container_size=container_size,
-            density_kg_per_l=self.measures.density_kg_per_l(index),
+            density_kg_per_l=self._try(None, measures.density_kg_per_l, index),
             x_m=metres["x"],
             y_m=metres["y"],
             length_m=metres["length"],
@@ -159,45 +161,30 @@ class _Reader:
             slot=names["slot"],
             transport_classes=self._read(index, "transport_class", parse_transport_classes),
             storage_class=self._read(index, "storage_class", parse_storage_class),
-            cas=self._read(index, "cas", normal_cas),
+            cas=self._read(index, "cas", cas_number),
         )
 
-    def _read(self, index: int, column: str, parse: Callable[[str], T]) -> T:
+    def _try(self, fallback: T, read: Callable[..., T], *arguments: object) -> T:
+        try:
+            return read(*arguments)
+        except CellError as error:
+            self._errors.append(error)
+            return fallback
+
+    def _read(self, index: int, column: str, parse: Callable[[str], Any]) -> Any:
         try:
             return parse(self._texts[column][index])
         except InputError as error:
-            raise self._table.error(index, column, str(error)) from error
+            self._errors.append(self._table.error(index, column, str(error)))
+            return None
 
     def _agree(self, index: int, pallet: str, column: str, value: object) -> None:
-        if value is None or value == "":
+        if not pallet or value is None or value == "":
             return
-        first, given = self._first_given.setdefault((pallet, column), (index, value))
+        first, given = self._first_given.setdefault((pallet.casefold(), column), (index, value))
         if given != value:
             cause = f"pallet {pallet} has another value in row {self._table.row_numbers[first]}"
-            raise self._table.error(index, column, cause)
-
-    def _hazards(self, text: str) -> frozenset[str] | None:
-        words = [word.strip() for word in re.split(r"[;,|/+\n]", text) if word.strip()]
-        if not words or _key(text) == "unknown":
-            return None
-        if _key(text) in _HARMLESS:
-            return frozenset()
-        return frozenset(map(self._hazard, words))
-
-    def _hazard(self, word: str) -> str:
-        if code := self._classes.get(_key(word)) or self._classes.get(_class_key(word)):
-            return code
-        if _key(word) in _HARMLESS:
-            raise InputError(f"{word!r} contradicts the classes beside it")
-        close = difflib.get_close_matches(word[:50].lower(), self._classes.values(), n=1)
-        hint = (
-            f"Perhaps {close[0]!r}" if close else "Use acid, base, flammable, oxidizer, ..., none"
-        )
-        raise InputError(f"{word[:50]!r} is not a hazard class. {hint}")
-
-
-def _words(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).split())
+            self._errors.append(self._table.error(index, column, cause))
 
 
 def _pallet(text: str) -> str:
@@ -206,12 +193,4 @@ def _pallet(text: str) -> str:
             f"the spreadsheet has rounded this id to {text}. "
             "Format the column as text and enter the ids again"
         )
-    return normal_pallet_code(_words(text))
-
-
-def _state(text: str) -> str | None:
-    if _key(text) in ("", "unknown"):
-        return None
-    if _key(text) not in _STATES:
-        raise InputError(f"{text[:50]!r} is not a state. Use solid, liquid or gas")
-    return _STATES[_key(text)]
+    return normal_pallet_code(cells.words(text))

@@ -1,7 +1,7 @@
 """An inventory's numbers with their units, which may stand in the cell, a column or the header."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from decimal import Decimal
 
 from warehouse.errors import InputError
@@ -52,6 +52,19 @@ class Measures:
         except InputError as error:
             raise self._table.error(index, column, str(error)) from error
         return float(number * LENGTH_UNITS[unit])
+
+    def plain(self, index: int, column: str, units: Collection[str]) -> float | None:
+        """A number that has only one unit, in any of these spellings."""
+        if not (text := self._text(index, column)):
+            return None
+        try:
+            number, spelling = self._number_and_unit(text.removesuffix("°"))
+            for unit in (spelling, self._heading_unit(column)):
+                if unit and unit.lower() not in units:
+                    raise InputError(f"it is in {unit!r}. Use {next(iter(units))}")
+        except InputError as error:
+            raise self._table.error(index, column, str(error)) from error
+        return float(number)
 
     def quantity(self, index: int) -> tuple[Decimal | None, str, Decimal | None]:
         """The total, its unit and the container size in that unit. "4 x 2.5 L" gives all three."""

@@ -1,11 +1,13 @@
 """Cells that a spreadsheet took for dates, and what they held before. A person accepts a repair."""
 
 import re
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 
 from warehouse.errors import InputError
 from warehouse.identifiers import normal_cas
+from warehouse.sheets.table import Table
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00)?$")
@@ -47,6 +49,20 @@ def refuse_dated_fraction(text: str) -> None:
     for above, below in map(sorted, pairs):
         if 0 < above < below and below in _DENOMINATORS:
             raise RepairableError(text, f"{above}/{below}")
+
+
+def repairs_of(table: Table) -> Iterator[tuple[str, int, str]]:
+    """The column, the row's index and the repair of each cell that has exactly one."""
+    checks: dict[str, Callable[[str], object]] = {"cas": cas_number}
+    checks |= dict.fromkeys(table.numeric, refuse_dated_fraction)
+    for column, check in checks.items():
+        for index, text in enumerate(table.texts(column)):
+            try:
+                check(text)
+            except RepairableError as error:
+                yield column, index, error.repair
+            except InputError:
+                continue  # reading the row reports it
 
 
 def _parts(text: str) -> list[int]:
