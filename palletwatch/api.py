@@ -16,7 +16,7 @@ from rest_framework.response import Response
 from rest_framework.routers import DefaultRouter
 from rest_framework.views import APIView
 
-from compliance.api import alarms, audit, rules
+from compliance.api import alarms, audit, exemptions, rules
 from compliance.models import Alarm, JudgeState
 from hardware.api import connections, gateway, ingest
 from palletwatch import health
@@ -42,7 +42,11 @@ class ProblemSerializer(serializers.Serializer[Any]):
 
 class StatusSerializer(serializers.Serializer[Any]):
     judged_at = serializers.DateTimeField(allow_null=True)
-    active_alarms = serializers.IntegerField()
+    all_clear = serializers.BooleanField(help_text="Every count is 0, and there is no problem.")
+    active_alarms = serializers.IntegerField(help_text="With those shelved or suppressed.")
+    shelved_alarms = serializers.IntegerField()
+    suppressed_alarms = serializers.IntegerField()
+    returned_alarms = serializers.IntegerField(help_text="Ended, but not acknowledged.")
     problems = ProblemSerializer(many=True)
     gauges = GaugeSerializer(many=True)
 
@@ -50,16 +54,21 @@ class StatusSerializer(serializers.Serializer[Any]):
 class StatusView(APIView):
     @extend_schema(responses=StatusSerializer)
     def get(self, request: Request, pk: int) -> Response:
-        """Whether it is being checked. All clear is no active alarms and no problems."""
+        """Whether it is being checked. Only `all_clear` says that all is clear."""
         get_object_or_404(rights_of(request).visible(Warehouse), pk=pk)
         # Alarms are counted last, so that they are at least as new as the claim to be current.
         problems = health.problems([pk])
         state = JudgeState.objects.filter(pk=pk).first() or JudgeState()
+        tally = Alarm.objects.filter(warehouse=pk).tally()
         status = {
+            "all_clear": not (problems or any(tally.values())),
             "problems": problems,
             "judged_at": state.judged_at,
             "gauges": state.gauges,
-            "active_alarms": Alarm.objects.active().filter(warehouse=pk).count(),
+            "active_alarms": tally["active"],
+            "shelved_alarms": tally["shelved"],
+            "suppressed_alarms": tally["suppressed"],
+            "returned_alarms": tally["ended"],
         }
         return Response(StatusSerializer(status).data)
 
@@ -92,6 +101,7 @@ for prefix, viewset in {
     "connections": connections.ConnectionViewSet,
     "rules": rules.RuleViewSet,
     "alarms": alarms.AlarmViewSet,
+    "exemptions": exemptions.ExemptionViewSet,
     "audit": audit.AuditViewSet,
 }.items():
     router.register(prefix, viewset, basename=f"api-{prefix}")

@@ -21,8 +21,8 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "DESCRIPTION": (
         "Send `Authorization: Bearer <token>`. Lengths are in metres and times in UTC; amounts are"
-        " exact decimals in the unit beside them. An empty list of alarms means all clear only"
-        " while the warehouse's `status` has no problems."
+        " exact decimals in the unit beside them. An empty list of alarms is not an all clear:"
+        " ask the warehouse's `status`."
     ),
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "COMPONENT_SPLIT_REQUEST": True,

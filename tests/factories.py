@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from django.utils import timezone
 
+from compliance import exemptions
 from hardware.models import Connection
 from tracking.models import Beacon, Installation, Tag, TagBinding
 from warehouse import whereabouts
@@ -38,6 +39,13 @@ def make_pallet(warehouse, code, hazard="acid", gal=220, at=None, **values):
     if at:
         whereabouts.put_at(pallet, *at, heading_deg=0)
     return pallet
+
+
+def make_exemption(warehouse, approver, **values):
+    """Of the first rule, for a day; give `pallets`, `material` or `alarm`."""
+    terms = {"reason": "Bunded", "expires_at": timezone.now() + timedelta(days=1)}
+    rule = None if "alarm" in values else warehouse.rules.first()
+    return exemptions.approve(warehouse, approver, **{**terms, "rule": rule, **values})
 
 
 def make_installation(warehouse, name="Ceiling", **values):

@@ -10,10 +10,14 @@ from typing import Any, NamedTuple, cast
 from django.utils import timezone
 
 from compliance.contract import Finding, FindingKey, Status
+from compliance.judge import handling
+from compliance.judge.causes import Causes
+from compliance.judge.cover import Cover
 from compliance.judge.faults import MONITORING, read_faults
 from compliance.judge.world import World
 from compliance.models import Alarm
-from compliance.services import described, save_transition
+from compliance.models.alarms import gravity
+from compliance.services import HANDLING_FIELDS, ask_again, described, save_transition
 from warehouse import push
 from warehouse.audit.context import attributed
 from warehouse.clock import horizon_s
@@ -45,6 +49,7 @@ class AlarmBook:
             {tuple(key): _resumed(*timer) for key, timer in timers.get(name, ())}
             for name in ("rising", "falling")
         )
+        self._cover = Cover(warehouse)
         self._edited: set[FindingKey] = set()
         self._faults, self._fault_titles = read_faults(warehouse)
         self._unseen_faults = {
@@ -62,6 +67,7 @@ class AlarmBook:
         for key in sorted(keys):
             self._observe(key, findings.get(key), Timer(time_s, at_once))
 
+        causes = None
         for key, timer in list(self._rising.items()):
             if key not in findings or findings[key].status == Status.NEAR:
                 continue
@@ -69,25 +75,31 @@ class AlarmBook:
             if delay_s is None:
                 delay_s = 0.0 if timer.at_once else self._warehouse.on_delay_s
             if not delay_s or time_s - timer.since_s >= delay_s:
-                self._open(findings[key], self._rising.pop(key))
+                rising = (findings[each] for each in self._rising if each in findings)
+                causes = causes or Causes(self._warehouse, self._active.values(), rising)
+                self._open(findings[key], self._rising.pop(key), causes)
         for key, timer in list(self._falling.items()):
             if why := self._why_held(key, timer):
                 self._set(key, held_because=why)
             else:
                 self._clear(key)
+                self._observe(key, findings.get(key), timer)  # an early warning may remain
 
     def timers(self) -> dict[str, Any]:
         return {"rising": list(self._rising.items()), "falling": list(self._falling.items())}
 
     def save(self) -> None:
+        for key in list(self._active):
+            self._apply_cover(key)
         if edited := [self._active[key] for key in self._edited & self._active.keys()]:
             hold(Lock.AUDIT)
             for alarm in edited:
                 alarm.save(update_fields=_FOLLOWING_FIELDS)
             push.tell(self._warehouse.pk, "alarms")
+        handling.keep_time(self._warehouse)
 
     def _observe(self, key: FindingKey, finding: Finding | None, timer: Timer) -> None:
-        if finding is None:
+        if finding is None or self._is_over(key, finding):
             self._rising.pop(key, None)
             if key in self._active:
                 self._falling.setdefault(key, timer)
@@ -97,7 +109,14 @@ class AlarmBook:
         elif finding.status != Status.NEAR:
             self._rising.setdefault(key, timer)
 
-    def _open(self, finding: Finding, timer: Timer) -> None:
+    def _is_over(self, key: FindingKey, finding: Finding) -> bool:
+        """A breach that eases to a warning has ended, so that the next one alarms afresh."""
+        if key not in self._active:
+            return False
+        ending = Status.NEAR if self._active[key].is_early_warning else Status.WARNING
+        return finding.status == ending
+
+    def _open(self, finding: Finding, timer: Timer, causes: Causes) -> None:
         hold(Lock.AUDIT)
         alarm = self._active[finding.key] = Alarm(
             warehouse=self._warehouse,
@@ -108,18 +127,26 @@ class AlarmBook:
             worst_status=finding.status.value,
             began_at=datetime.fromtimestamp(timer.since_s, UTC),
             opened_at=timezone.now(),
+            waiting_since=timezone.now(),
             **self._wording(finding),
         )
+        alarm.group = causes.group(alarm)
+        alarm.exemption = self._cover.of(alarm, self._world.engine.loads)
+        handling.take_over(alarm)
         with attributed(reason=finding.message):
             save_transition(alarm, "opened", None)
+        for stray in causes.strays(alarm):
+            before = described(self._held_for_transition(tuple(json.loads(stray.key))))
+            stray.group = alarm.group
+            with attributed(reason=f"{alarm.cause} is too close to other pallets as well."):
+                save_transition(stray, "regrouped", before)
 
     def _follow(self, finding: Finding) -> None:
         key, wording = finding.key, self._wording(finding)
         if finding.status == Status.NEAR:
             self._set(key, held_because="Too close to the limit to be sure.", **wording)
             return
-        rank = Alarm.Status.values.index
-        if rank(finding.status) <= rank(self._active[key].worst_status):
+        if gravity(finding.status) <= gravity(self._active[key].worst_status):
             self._set(key, status=finding.status.value, held_because="", **wording)
             return
         alarm = self._held_for_transition(key)
@@ -127,9 +154,17 @@ class AlarmBook:
         self._set(key, status=finding.status.value, held_because="", **wording)
         # What was acknowledged was a lesser matter, so it must be acknowledged again.
         alarm.worst_status = alarm.status
-        alarm.acknowledged_at, alarm.acknowledged_by, alarm.comment = None, None, ""
+        ask_again(alarm)
+        alarm.exemption = self._cover.of(alarm, self._world.engine.loads)
+        if not alarm.exemption:
+            handling.replace_returned(alarm)
         with attributed(reason=finding.message):
-            save_transition(alarm, "escalated", before)
+            save_transition(alarm, "worsened", before)
+
+    def _apply_cover(self, key: FindingKey) -> None:
+        exemption = self._cover.of(self._active[key], self._world.engine.loads)
+        if (exemption.pk if exemption else None) != self._active[key].exemption_id:
+            handling.apply_exemption(self._held_for_transition(key), exemption)
 
     def _why_held(self, key: FindingKey, timer: Timer) -> str:
         """Why an alarm whose finding is gone must stay; empty if it may clear."""
@@ -165,6 +200,7 @@ class AlarmBook:
         alarm = self._held_for_transition(key)
         before = described(alarm)
         alarm.cleared_at, alarm.held_because = timezone.now(), ""
+        alarm.returned = not (alarm.acknowledged_at or alarm.is_silenced or alarm.is_early_warning)
         with attributed(reason=self._why_moot(alarm) or "The condition has ended."):
             save_transition(alarm, "cleared", before)
         del self._active[key], self._falling[key]
@@ -172,7 +208,7 @@ class AlarmBook:
     def _held_for_transition(self, key: FindingKey) -> Alarm:
         hold(Lock.AUDIT)
         alarm = self._active[key]
-        alarm.refresh_from_db(fields=["acknowledged_at", "acknowledged_by", "comment"])
+        alarm.refresh_from_db(fields=HANDLING_FIELDS)
         return alarm
 
     def _set(self, key: FindingKey, **values: Any) -> None:

@@ -1,10 +1,10 @@
 """What the judge has found, as the map wants it."""
 
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
-from django.db.models import Case, Count, Q, When
-
+from compliance.groups import Group, grouped
 from compliance.models import Alarm, JudgeState
 from compliance.rules.figures import rounded_apart
 
@@ -12,17 +12,17 @@ MAX_LISTED_ALARMS = 200
 
 
 def alarms(warehouse_id: int) -> dict[str, Any]:
-    """The most urgent first. The counts include those left off the list."""
-    active = Alarm.objects.filter(warehouse=warehouse_id).active()
-    gravity = Case(*(When(status=name, then=rank) for rank, name in enumerate(Alarm.Status.values)))
-    ordered = active.select_related("acknowledged_by").order_by(
-        Case(When(acknowledged_at=None, then=0), default=1), gravity.desc(), "-pk"
-    )
-    return active.aggregate(
-        active=Count("pk"),
-        unacknowledged=Count("pk", filter=Q(acknowledged_at=None)),
-        violations=Count("pk", filter=Q(status=Alarm.Status.VIOLATION)),
-    ) | {"listed": [_described(alarm) for alarm in ordered[:MAX_LISTED_ALARMS]]}
+    """The most urgent first: `groups` for the cards, `listed` for the plan. Counts are of all."""
+    own = Alarm.objects.filter(warehouse=warehouse_id)
+    groups, count = grouped(own.outstanding(), MAX_LISTED_ALARMS)
+    # Every group's first alarm before any group's second, so that a large group hides no other.
+    ids = [pk for rank in zip_longest(*(group.ids for group in groups)) for pk in rank if pk]
+    drawn = own.active().in_bulk(ids[:MAX_LISTED_ALARMS])
+    return own.tally() | {
+        "items": count,
+        "groups": [_card(group) for group in groups],
+        "listed": [_mark(drawn[pk]) for pk in ids if pk in drawn],
+    }
 
 
 def gauges(warehouse_id: int) -> list[dict[str, Any]]:
@@ -30,13 +30,27 @@ def gauges(warehouse_id: int) -> list[dict[str, Any]]:
     return [_gauge(**gauge) for gauge in state.gauges] if state else []
 
 
-def _described(alarm: Alarm) -> dict[str, Any]:
-    names = "id rule_name kind status pallets remedy held_because comment"
+def _mark(alarm: Alarm) -> dict[str, Any]:
+    names = "id group kind status pallets held_because"
+    return {name: getattr(alarm, name) for name in names.split()} | {"gap": _gap(alarm)}
+
+
+def _card(group: Group) -> dict[str, Any]:
+    alarm = group.lead
+    names = "id group cause state rule_name status pallets remedy held_because comment recurrences"
+    until = alarm.exemption.expires_at if alarm.exemption else alarm.shelved_until
     return {name: getattr(alarm, name) for name in names.split()} | {
         "message": _without_rule_name(alarm),
-        "gap": _gap(alarm),
         "opened_s": alarm.opened_at.timestamp(),
         "acknowledged_by": str(alarm.acknowledged_by) if alarm.acknowledged_at else None,
+        "assigned_to": str(alarm.assigned_to or ""),
+        "quiet_until_s": until and until.timestamp(),
+        "quiet_because": alarm.exemption.reason if alarm.exemption else alarm.shelved_because,
+        "size": len(group.ids),
+        "summary": group.summary,
+        "waiting": group.waiting,
+        "newest": group.newest,
+        "escalated": group.escalated,
     }
 
 

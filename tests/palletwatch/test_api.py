@@ -27,6 +27,7 @@ def furnished(name):
     Vehicle.objects.create(warehouse=hall, name="Truck")
     factories.bind_tag(factories.make_pallet(hall, "ACID", gal=1200, at=(5, 5)), "Tag")
     factories.make_connection(factories.make_installation(hall))
+    factories.make_exemption(hall, factories.make_user(name, hall, "officer"), pallets=["ACID"])
     judge(hall.pk)
     return hall
 

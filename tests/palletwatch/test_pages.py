@@ -40,6 +40,7 @@ LEAST = {
     **dict.fromkeys(["destination-list", "destination-detail"], "administrator"),
     **dict.fromkeys(["delivery-list", "delivery-detail"], "administrator"),
     **dict.fromkeys(["user-list", "user-detail", "warehouse-add"], "site"),
+    "pack-change": "officer",
     **dict.fromkeys(["health", "auditentry-verify"], "viewer"),
 }
 

@@ -16,7 +16,7 @@ def test_ranges_raise_an_alarm_that_is_acknowledged_and_clears(site):
     assert (alarm["pallets"], alarm["limit"], alarm["unit"]) == (["ACID", "BASE"], "20", "ft")
     site.post(f"alarms/{alarm['id']}/acknowledge", comment="Sending a truck")
     site.stand_until(30, lambda: not site.alarms())
-    steps = [step for step in site.transitions(alarm) if step != "alarm.escalated"]
+    steps = [step for step in site.transitions(alarm) if step != "alarm.worsened"]
     assert steps == ["alarm.opened", "alarm.acknowledged", "alarm.cleared"]
 
 

@@ -1,8 +1,9 @@
-// One card for each alarm, kept and edited in place so that typing survives every update.
+// One card for each group of alarms, kept and edited in place so that typing survives every update.
 import { address, byId, setText } from "./dom.js";
-import { duration } from "./format.js";
+import { count, duration } from "./format.js";
 
-const STATUSES = { violation: "Violation", possible: "Possible", warning: "Warning" };
+const STATUSES = { violation: "Violation", possible: "Possible", warning: "Early warning" };
+const STATES = { returned: "Ended", shelved: "Shelved", suppressed: "Exempted" };
 
 export class AlarmList {
   #cards = new Map();
@@ -12,24 +13,24 @@ export class AlarmList {
   }
 
   update(alarms, mayAcknowledge) {
-    const cards = alarms.listed.map((alarm) => {
-      const card = this.#cards.get(alarm.id) ?? this.#newCard(alarm.id);
+    const cards = alarms.groups.map((alarm) => {
+      const card = this.#cards.get(alarm.group) ?? this.#newCard(alarm.group);
       this.#fill(card, alarm, mayAcknowledge);
       return card;
     });
     const listed = new Set(cards);
-    for (const [id, card] of this.#cards) {
+    for (const [group, card] of this.#cards) {
       if (listed.has(card)) continue;
       const form = card.querySelector("form");
       if (!form.hidden && form.elements.comment.value) {
-        const complete = alarms.listed.length === alarms.active;
+        const complete = alarms.groups.length === alarms.items;
         card.dataset.status = "ended";
         setText(card.querySelector("[data-part=status]"), complete ? "Cleared" : "No longer listed");
         setText(card.querySelector("[data-part=held]"), "Kept here until you send or erase your comment.");
         cards.push(card);
       } else {
         card.remove();
-        this.#cards.delete(id);
+        this.#cards.delete(group);
       }
     }
     this.#arrange(cards);
@@ -44,37 +45,54 @@ export class AlarmList {
     cards[focused].after(...cards.slice(focused + 1));
   }
 
-  #newCard(id) {
+  #newCard(group) {
     const card = byId("alarm-card").content.firstElementChild.cloneNode(true);
-    card.querySelector("[data-part=rule]").href = address(this.urls.alarmUrl, id);
-    card.querySelector("[data-part=locate]").addEventListener("click", () => this.onLocate(id));
+    card.querySelector("[data-part=locate]").addEventListener("click", () => this.onLocate(group));
     card.querySelector("form").addEventListener("submit", (event) => {
       event.preventDefault();
-      this.#acknowledge(id, card);
+      this.#acknowledge(card);
     });
-    this.#cards.set(id, card);
+    this.#cards.set(group, card);
     return card;
   }
 
+  /** `alarm` is the group's most urgent, with the group's counts. */
   #fill(card, alarm, mayAcknowledge) {
-    const acknowledged = alarm.acknowledged_by !== null;
+    const part = (name) => card.querySelector(`[data-part=${name}]`);
+    const [ended, quiet] = [alarm.state === "returned", alarm.quiet_until_s !== null];
+    const many = alarm.size > 1;
+    const handling = [
+      alarm.escalated && "Escalated: nobody acknowledged it in time.",
+      alarm.recurrences && `It has come back ${count(alarm.recurrences, "time")}.`,
+      alarm.assigned_to && `Assigned to ${alarm.assigned_to}.`,
+      quiet && `Back in ${duration(alarm.quiet_until_s - this.scene.now())}: ${alarm.quiet_because}`,
+    ];
     const texts = {
-      status: STATUSES[alarm.status],
-      rule: alarm.rule_name,
+      status: [STATES[alarm.state], STATUSES[alarm.status]].filter(Boolean).join(" · "),
+      rule: many && alarm.cause ? `${alarm.cause}: ${count(alarm.size, "alarm")}` : alarm.rule_name,
       age: `${duration(this.scene.now() - alarm.opened_s)} ago`,
+      members: many ? `${alarm.summary}. Most urgent: ${alarm.rule_name}.` : "",
       message: alarm.message,
-      remedy: alarm.remedy,
+      remedy: ended ? "" : alarm.remedy,
       held: alarm.held_because && `Not cleared yet: ${alarm.held_because}`,
-      acknowledged: acknowledged ? `Acknowledged by ${alarm.acknowledged_by}: ${alarm.comment}` : "",
+      handling: handling.filter(Boolean).join(" "),
+      acknowledged: alarm.acknowledged_by === null ? "" : `Acknowledged by ${alarm.acknowledged_by}: ${alarm.comment}`,
     };
-    for (const [part, text] of Object.entries(texts)) setText(card.querySelector(`[data-part=${part}]`), text);
-    card.dataset.status = alarm.status;
-    card.classList.toggle("unacknowledged", !acknowledged);
-    card.querySelector("[data-part=locate]").hidden = !this.scene.placedPallets(alarm).length;
-    card.querySelector("form").hidden = acknowledged || !mayAcknowledge;
+    for (const [name, text] of Object.entries(texts)) setText(part(name), text);
+    Object.assign(card.dataset, { status: ended || quiet ? "quiet" : alarm.status, id: alarm.id, newest: alarm.newest });
+    card.classList.toggle("unacknowledged", alarm.waiting > 0);
+    part("locate").hidden = !this.scene.placedPallets(alarm).length;
+    card.querySelector("form").hidden = !alarm.waiting || !mayAcknowledge;
+    const page = address(this.urls.alarmUrl, alarm.id);
+    part("rule").href = page;
+    const offered = { assign: true, shelve: !ended && !quiet, unshelve: alarm.state === "shelved" };
+    for (const [name, applies] of Object.entries(offered)) {
+      Object.assign(part(name), { href: `${page}${name}/?next=${location.pathname}`, hidden: !applies || !mayAcknowledge });
+    }
   }
 
-  async #acknowledge(id, card) {
+  async #acknowledge(card) {
+    const { id, newest } = card.dataset;
     const form = card.querySelector("form");
     const button = form.querySelector("button");
     const error = card.querySelector("[data-part=error]");
@@ -83,7 +101,7 @@ export class AlarmList {
       const answer = await fetch(address(this.urls.acknowledgeUrl, id), {
         method: "POST",
         headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
-        body: JSON.stringify({ comment: form.elements.comment.value }),
+        body: JSON.stringify({ comment: form.elements.comment.value, whole_group: true, up_to: Number(newest) }),
         signal: AbortSignal.timeout(15000),
       });
       if (answer.ok) form.reset();

@@ -15,16 +15,26 @@ export function headline({ state, silence_s, problems, alarms, palletCount }) {
     return { tone: "blind", title: "Connection lost", detail: `${shown} Trying to reconnect.` };
   }
   const stale = problems.some((problem) => problem.stalled);
-  if (alarms.active) {
+  const announced = alarms.active - alarms.shelved - alarms.suppressed - alarms.warnings;
+  const others = [
+    [alarms.ended, "ended alarm", " to acknowledge"],
+    [alarms.warnings, "early warning", ""],
+    [alarms.shelved, "shelved alarm", ""],
+    [alarms.suppressed, "exempted alarm", ""],
+  ].flatMap(([number, noun, rest]) => (number ? [count(number, noun) + rest] : []));
+  const also = (list) => (list.length ? ` Also ${list.join(", ")}.` : "");
+  if (announced) {
     const waiting = alarms.unacknowledged;
     return {
       tone: alarms.violations ? "alarm" : "doubt",
-      title: count(alarms.active, "active alarm") + (stale ? ", and data is stale" : ""),
-      detail: waiting ? `${waiting.toLocaleString("en")} not acknowledged.` : "Acknowledged, but not over.",
+      title: count(announced, "active alarm") + (stale ? ", and data is stale" : ""),
+      detail: (waiting ? `${waiting.toLocaleString("en")} not acknowledged.` : "Acknowledged, but not over.") + also(others),
     };
   }
-  if (stale) return { tone: "blind", title: "Data is stale", detail: "Alarms may be missing." };
-  if (problems.length) return { tone: "doubt", title: "Monitoring is impaired", detail: "Alarms may be missing." };
+  const missing = `Alarms may be missing.${also(others)}`;
+  if (stale) return { tone: "blind", title: "Data is stale", detail: missing };
+  if (problems.length) return { tone: "doubt", title: "Monitoring is impaired", detail: missing };
+  if (others.length) return { tone: "doubt", title: others[0], detail: `Not all clear.${also(others.slice(1))}` };
   if (!palletCount) return { tone: "idle", title: "No pallets yet", detail: "There is nothing to judge." };
   return { tone: "clear", title: "All clear", detail: `${count(palletCount, "pallet")}, no active alarm.` };
 }

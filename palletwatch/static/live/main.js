@@ -14,7 +14,7 @@ const page = byId("live");
 const urls = page.dataset;
 const title = document.title;
 const latest = {
-  alarms: { active: 0, unacknowledged: 0, violations: 0, listed: [] },
+  alarms: { active: 0, unacknowledged: 0, items: 0, groups: [], listed: [] },
   gauges: [],
   problems: [],
   may_acknowledge: false,
@@ -43,8 +43,8 @@ function onLocate(id) {
 }
 
 function located() {
-  const alarm = scene.alarms.find(({ id }) => id === locatedId);
-  return alarm ? scene.placedPallets(alarm) : [];
+  const alarms = [...latest.alarms.groups, ...scene.alarms].filter(({ group }) => group === locatedId);
+  return [...new Set(alarms.flatMap((alarm) => scene.placedPallets(alarm)))];
 }
 
 function pick(things, alarmId = null) {
@@ -74,8 +74,13 @@ function render() {
 
   alarmList.update(alarms, latest.may_acknowledge);
   const unlisted = alarms.active - alarms.listed.length;
-  setText(byId("alarms-note"), unlisted ? `${count(unlisted, "more alarm")} not shown here or on the plan.` : "");
-  byId("no-alarms").hidden = alarms.active > 0 || state !== "live";
+  const cardless = alarms.items - alarms.groups.length;
+  const notes = [
+    cardless > 0 && `${count(cardless, "more item")} not shown here.`,
+    unlisted > 0 && `${count(unlisted, "alarm")} not shown on the plan.`,
+  ];
+  setText(byId("alarms-note"), notes.filter(Boolean).join(" "));
+  byId("no-alarms").hidden = alarms.items > 0 || state !== "live";
   fill("problems", problems.map(({ text }) => element("li", "", text)));
   fill("gauges", panels.gauges(latest.gauges));
   fill("unplaced", panels.unplaced(scene, urls));

@@ -83,7 +83,7 @@ def test_noise_at_the_limit_gives_one_alarm(hall):
     for step in range(200):
         hall.see(noise.gauss(20.2, 0.4), at_s=step / 2)
         hall.judge()
-    assert hall.transitions() == ["opened", "escalated"]
+    assert hall.transitions() == ["opened", "worsened"]
 
 
 def test_a_possible_breach_that_becomes_certain_must_be_acknowledged_again(hall):

@@ -117,7 +117,9 @@ def test_a_short_list_keeps_the_most_urgent_and_counts_all(hall, monkeypatch):
     acknowledge(Alarm.objects.get(pallets=["Y"]), make_user("kim"), "Looking")
     alarms = verdicts.alarms(hall.pk)
     assert [alarm["pallets"] for alarm in alarms.pop("listed")] == [["BIG"], ["X"]]
-    assert alarms == {"active": 3, "unacknowledged": 2, "violations": 1}
+    assert [card["pallets"] for card in alarms.pop("groups")] == [["BIG"], ["X"]]
+    counts = {name: count for name, count in alarms.items() if count}
+    assert counts == {"active": 3, "items": 3, "unacknowledged": 2, "violations": 1}
 
 
 def test_a_gauge_just_over_its_limit_does_not_read_as_equal(hall):
