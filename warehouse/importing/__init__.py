@@ -1,4 +1,4 @@
-"""Bringing sheets in: previewed, all or nothing, and safe to repeat. Any app can add an Importer."""
+"""Bringing sheets in: previewed, all or nothing, and safe to repeat. Any app can add a kind."""
 
 from warehouse.importing.base import Importer, Units
 from warehouse.importing.job import Answers, Job

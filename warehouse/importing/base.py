@@ -24,7 +24,7 @@ class Units(NamedTuple):
 
 
 class Importer(ABC):
-    """`prepare` checks everything and writes nothing. `write` runs under the locks: keep it short."""
+    """`prepare` checks all and writes nothing. `write` runs under the locks: keep it short."""
 
     kind: ClassVar[str]  # plural, as in "slots"
     intro: ClassVar[str]

@@ -8,7 +8,7 @@ from django.utils.html import format_html
 from warehouse import ghs
 from warehouse.models import HazardClass, Material, PalletLine, SafetyDataSheet
 from warehouse.pages.display import Computed, badge, panel, url_of
-from warehouse.pages.forms import EditForm
+from warehouse.pages.flash_point import FlashPointForm
 from warehouse.pages.lists import choice_filter
 from warehouse.pages.model_pages import ModelPages
 
@@ -24,7 +24,7 @@ def hazards_of(material: Material) -> list[str]:
     return ["Not hazardous" if material.harmless else badge("Unknown", "warning"), *mark]
 
 
-class MaterialForm(EditForm):
+class MaterialForm(FlashPointForm):
     hazards = forms.MultipleChoiceField(
         choices=_classes,
         required=False,

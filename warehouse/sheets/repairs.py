@@ -10,7 +10,7 @@ from warehouse.identifiers import normal_cas
 from warehouse.sheets.table import Table
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
-_MIDNIGHT = re.compile(r"[T ]0?0:00(:00)?$")
+_MIDNIGHT = re.compile(r"[t ]0?0:00(:00)?$")
 _DATE = re.compile(r"\d\d?[-. ]+[A-Za-z]{3}|[A-Za-z]{3}-\d\d?|\d+([-/])\d\d?\1\d+([T ][0:]+)?")
 _DAY_ZERO = date(1899, 12, 30)
 _DENOMINATORS = (2, 3, 4, 5, 8, 10, 16)

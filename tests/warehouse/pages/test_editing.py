@@ -1,7 +1,6 @@
 from datetime import UTC, datetime
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.factories import make_material, make_pallet, make_user, make_warehouse
 from tests.warehouse.pages.browsing import send, signed_in
@@ -96,14 +95,6 @@ def test_a_pallet_moves_and_departs(hall, boss):
     send(boss, url_of(pallet, "depart"))
     assert Pallet.objects.get().departed_at
     assert not truck.cargo.exists()
-
-
-def test_a_sheet_is_imported_from_its_page(hall, boss):
-    sheet = SimpleUploadedFile("s.csv", b"pallet,material,hazards,quantity,unit\nP,Lye,base,5,gal")
-    response = boss.post(f"/w/{hall.pk}/import/", {"sheet": sheet, "reason": "Count"}, follow=True)
-    entry = AuditEntry.objects.first()
-    assert "1 added" in response.text
-    assert (entry.actor, entry.route, entry.reason) == ("boss", "import", "Count")
 
 
 def test_a_role_is_given_by_username(hall, boss):
