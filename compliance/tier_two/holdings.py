@@ -6,7 +6,7 @@ from decimal import Decimal
 from warehouse.history import Moment, stock_at
 from warehouse.history.moments import rebuilt
 from warehouse.history.stock import lines_at
-from warehouse.models import AuditEntry, Material, Pallet, PalletLine
+from warehouse.models import AuditEntry, Material, PalletLine
 from warehouse.units import UnitSystem
 
 
