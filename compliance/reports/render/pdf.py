@@ -39,7 +39,7 @@ def write_pdf(document: Document, stamp: Stamp) -> bytes:
         story = [platypus.KeepInFrame(width, height, story, mode="shrink")]
 
     class Stamped(Canvas):  # type: ignore[misc]
-        def showPage(self) -> None:
+        def showPage(self) -> None:  # noqa: N802
             _footer(self, document, stamp, width)
             super().showPage()
 

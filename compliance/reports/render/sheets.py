@@ -13,7 +13,7 @@ import xlsxwriter
 from compliance.reports.document import Cell, Document, Facts, Paragraph, Stamp, Table
 from compliance.reports.render.words import head_words, impairment, period_words, words
 
-_FORMULA = re.compile(r"\A(?=\s*[=+\-@＝＋－＠]|[\t\r\n])")
+_FORMULA = re.compile(r"\A(?=\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n])")
 # Where lists are split at semicolons, a spreadsheet starts a new cell inside ours.
 _INNER_FORMULA = re.compile(r'(?<=[;\t\r\n])(?=[ "]*[=+\-@])')
 _NUMBER_FORMATS = {datetime: "yyyy-mm-dd hh:mm:ss", date: "yyyy-mm-dd", timedelta: "[h]:mm:ss"}
