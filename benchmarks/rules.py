@@ -108,7 +108,7 @@ def run() -> Figures:
     for prefix, packs in ("", ["baseline"]), ("ifc_", ["baseline", "ifc"]):
         if not set(packs) <= set(pack_names()):
             continue
-        specs = [spec for pack in packs for spec in load_pack(pack, sprinklered=True)]
+        specs = [spec for pack in packs for spec in load_pack(pack)]
         loads, layout = site(10_000)
         (cold_s,) = least_times_s(partial(judged, specs, loads, layout), rounds=3)
         engine = judged(specs, loads, layout)

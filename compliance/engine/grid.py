@@ -8,7 +8,7 @@ _Cell = tuple[int, int]
 
 
 class Grid:
-    """A disc is filed by its centre, in the finest of a series of grids whose cells could hold it."""
+    """A disc is filed by its centre, in the finest of several grids whose cells could hold it."""
 
     def __init__(self, cell_m: float) -> None:
         self._cell_m = cell_m

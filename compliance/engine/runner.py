@@ -130,7 +130,7 @@ class Runner:
                 groups.add(group)
 
     def _disc(self, load: Load, place: Place) -> Disc:
-        """Two loads can come within reach only if their discs touch. Each covers its load's path."""
+        """It covers the load's path. Two loads come within reach only if their discs touch."""
         half_s = self._rule.lookahead_s / 2
         dx_m, dy_m = place.vx_mps * half_s, place.vy_mps * half_s
         extent_m = math.hypot(load.length_m, load.width_m) / 2 + place.radius95_m

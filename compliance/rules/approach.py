@@ -5,14 +5,16 @@ import math
 from compliance.contract import Place
 from compliance.rules.geometry import Footprint, gap_m
 
-LEAST_SPEED_MPS = 0.8  # below this, a tag's velocity may be nothing but noise
 _CLOSE_ENOUGH_M = 1e-6
 
 
 def velocity_mps(place: Place) -> tuple[float, float]:
     """Zero unless a tag is heard and the load is surely moving."""
-    moving = math.hypot(place.vx_mps, place.vy_mps) >= LEAST_SPEED_MPS
-    return (place.vx_mps, place.vy_mps) if moving and place.measured and not place.stale else (0, 0)
+    # Above what the position filter makes of a standing tag, for 95 % radii up to 2.5 m.
+    noise_mps = 0.5 + 1.25 * math.sqrt(place.radius95_m)
+    if place.measured and not place.stale and math.hypot(place.vx_mps, place.vy_mps) >= noise_mps:
+        return place.vx_mps, place.vy_mps
+    return 0.0, 0.0
 
 
 def time_to_gap_s(

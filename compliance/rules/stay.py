@@ -63,9 +63,9 @@ class StayRule(Rule):
         status = _STATUSES.get(self._zone.presence(load))
         if status is None:
             return
-        zone = self.settings.zone
+        zone, has = self.settings.zone, "has" if status is Status.VIOLATION else "may have"
         message = (
-            f"{self.spec.name}: pallet {load.id} {'has' if status is Status.VIOLATION else 'may have'}"
+            f"{self.spec.name}: pallet {load.id} {has}"
             f" been in {zone} for longer than {self._longest:,f} {self._unit}."
         )
         if not any(map(self._surely_counts, load.lines)):

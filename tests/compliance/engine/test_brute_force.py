@@ -72,7 +72,8 @@ def shape(item):
 def velocity(item):
     place = item.place
     own = np.array([place.vx_mps, place.vy_mps])
-    return own * (place.measured and not place.stale and math.hypot(*own) >= 0.8)
+    moving = math.hypot(*own) >= 0.5 + 1.25 * place.radius95_m**0.5
+    return own * (place.measured and not place.stale and moving)
 
 
 def least_gap_ahead(a, b, shapes):
