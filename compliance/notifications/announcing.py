@@ -22,7 +22,9 @@ _FOR_ASSIGNEE = ("assigned", "opened", "worsened", "escalated", "unshelved", "cl
 def announce(alarm: Alarm, verb: str) -> None:
     """Call it inside the transition's transaction, once the alarm is saved."""
     is_news = verb in wording.HEADLINES and verb != "assigned"
-    is_hushed = alarm.is_silenced and verb not in ("shelved", "suppressed")
+    is_hushed = alarm.is_silenced and verb not in ("shelved", "suppressed", "assigned")
+    if verb == "regrouped":
+        _move_to_its_group(alarm)
     for destination in outbox.hearing(alarm.warehouse_id, "alarms"):
         if not _concerns(destination, alarm, verb):
             continue
@@ -32,7 +34,7 @@ def announce(alarm: Alarm, verb: str) -> None:
         elif is_news and not is_hushed:
             _tell_people(alarm, verb, destination=destination)
     person = alarm.assigned_to
-    if verb not in _FOR_ASSIGNEE or person is None or not person.email:
+    if verb not in _FOR_ASSIGNEE or is_hushed or person is None or not person.email:
         return
     if Rights(person).has(Role.VIEWER, alarm.warehouse_id):
         _tell_people(alarm, verb, destination=None, recipients=person.email)
@@ -58,6 +60,16 @@ def _concerns(destination: Destination, alarm: Alarm, verb: str) -> bool:
         return True
     # A siren that this alarm switched on must hear what switches it off.
     return destination.is_machine and destination.deliveries.filter(about=alarm.pk).exists()
+
+
+def _move_to_its_group(alarm: Alarm) -> None:
+    """The first alarm of a misplaced pallet may be grouped only once a second has opened."""
+    unsent = Delivery.objects.filter(
+        warehouse=alarm.warehouse_id, state=Delivery.State.WAITING, event="alarm.opened", attempts=0
+    )
+    for own in unsent.filter(data__alarms__0__id=alarm.pk).exclude(about=alarm.group):
+        if len(own.data["alarms"]) == 1 and unsent.filter(pk=own.pk).delete()[0]:
+            _tell_people(alarm, "opened", destination=own.destination, recipients=own.recipients)
 
 
 def _tell_people(alarm: Alarm, verb: str, **to: Any) -> None:

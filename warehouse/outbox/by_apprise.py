@@ -16,6 +16,7 @@ def send(destination: Destination, delivery: Delivery) -> None:
         service = service_for(destination.apprise_url)
     except InputError as error:
         raise SendError(str(error)) from None
+    service.optional = False  # or a failure would be reported as a success
     # Marked as text, it is escaped for the services that read HTML or Markdown.
     with Apprise(service).notify(
         _unmentioned(delivery.text),

@@ -5,6 +5,7 @@ import smtplib
 import ssl
 from collections.abc import Mapping
 from contextlib import closing, suppress
+from email.header import Header
 from email.message import EmailMessage
 from email.policy import SMTP
 from email.utils import format_datetime
@@ -83,10 +84,11 @@ def _connect(host: str, port: int, security: str) -> smtplib.SMTP:
 
 
 def _compose(delivery: Delivery, sender: str, addresses: list[str]) -> EmailMessage:
-    message = EmailMessage(SMTP.clone(cte_type="7bit"))
+    message = EmailMessage(SMTP.clone(cte_type="7bit", refold_source="none"))
     message["From"] = f"Palletwatch <{sender}>"
     message["To"] = ", ".join(addresses)
-    message["Subject"] = _literal(delivery.subject)
+    # The newer folding starts some subjects on a second line, which reads back as a space.
+    message.set_raw("Subject", Header(_literal(delivery.subject), header_name="Subject").encode())
     message["Date"] = format_datetime(delivery.created_at)
     # With the row's number, or a mailbox would drop a redelivery as a duplicate.
     message["Message-ID"] = f"<{delivery.message_id.hex}.{delivery.pk}@{sender.split('@')[-1]}>"

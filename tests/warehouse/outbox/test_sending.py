@@ -1,3 +1,4 @@
+import io
 import logging
 import re
 import ssl
@@ -83,14 +84,17 @@ def test_apprise_escapes_text(hall, web, form, markup):
     assert not re.search(f"{markup}|@everyone|<!channel", body)
 
 
-def test_failures_give_a_cause_and_no_secret(hall, hook, web, caplog):
+def test_failures_give_a_cause_and_no_secret(hall, hook, web, caplog, monkeypatch):
     caplog.set_level(logging.DEBUG)
+    log = io.StringIO()  # caplog also hears the loggers that are cut off from ours
+    monkeypatch.setattr(logging.root, "handlers", [logging.StreamHandler(log)])
     web.answer = lambda handler: handler.reply(401)
-    url = f"json://me:chat-token@{web.address}/chat-token"
+    url = f"json://me:chat-token@{web.address}/chat-token?optional=yes"
     chat = hall.destinations.create(name="Chat", kind="apprise", apprise_url=url)
     assert outcome(chat) == ("waiting", "Apprise's JSON service answered 401.")
     assert outcome(hook) == ("waiting", "The receiver answered 401.")
-    assert "-token" not in caplog.text
+    assert log.getvalue()
+    assert "-token" not in log.getvalue()
 
 
 @pytest.mark.parametrize("tls", [False, True])
