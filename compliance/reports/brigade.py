@@ -90,7 +90,7 @@ def _products(groups: list[list[Holding]], most: int) -> doc.Table:
 def _where(some: list[Holding], most: int = MOST_PLACES) -> str:
     pallets = {holding.pallet: holding.spot.location for holding in some}
     places = Counter(pallets.values()).most_common()
-    named = ", ".join(f"{shorten(place, 30)} ({count:,})" for place, count in places[:most])
+    named = ", ".join(f"{shorten(place, 44)} ({count:,})" for place, count in places[:most])
     return named + (f", elsewhere ({sum(n for _, n in places[most:]):,})" if places[most:] else "")
 
 

@@ -1,7 +1,6 @@
 """Compliance over a period."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import timedelta
 from statistics import median
 from typing import Any
@@ -12,16 +11,16 @@ from django.db.models import Q
 from compliance.models import Alarm
 from compliance.models.reports import midnight
 from compliance.reports import document as doc
+from compliance.reports.alarm_tables import alarm_spans, by_rule, offenders, register
 from compliance.reports.blindness import blind_spans, blinding
 from compliance.reports.render.words import words
 from compliance.reports.report import PeriodForm, Report
 from compliance.reports.spans import Span, covered, merged
 from warehouse.errors import InputError
 from warehouse.models import Warehouse
-from warehouse.pages.display import url_of
 
 MAX_ALARMS = 50_000
-MOST_BARS, MOST_OFFENDERS = 31, 20
+MOST_BARS = 31
 
 _METHOD = (
     "An alarm counts from when its rule was first seen broken until it cleared, at its worst"
@@ -39,10 +38,12 @@ def build(warehouse: Warehouse, chosen: dict[str, Any]) -> doc.Document:
         raise InputError(f"That period has over {MAX_ALARMS:,} alarms. Choose a shorter one.")
     blind = blind_spans(warehouse, period, everything)
     alarms = [a for a in everything if a.worst_status != "warning" and not blinding(a)]
-    violating = merged(_spans((a for a in alarms if a.worst_status == "violation"), period), period)
+    violating = merged(
+        alarm_spans((a for a in alarms if a.worst_status == "violation"), period), period
+    )
     unseen = merged((each.span for each in blind), period)
-    doubt = covered(_spans(alarms, period), period) - covered(violating, period)
-    clear = end - start - covered([*_spans(alarms, period), *unseen], period)
+    doubt = covered(alarm_spans(alarms, period), period) - covered(violating, period)
+    clear = end - start - covered([*alarm_spans(alarms, period), *unseen], period)
 
     def share(length: timedelta) -> str:
         percent = 100 * length / (end - start) if length else 0
@@ -66,8 +67,8 @@ def build(warehouse: Warehouse, chosen: dict[str, Any]) -> doc.Document:
         ),
         doc.Paragraph(_METHOD, "muted"),
         *_charts(warehouse, period, violating, unseen),
-        _by_rule(alarms, period),
-        _offenders(alarms, period),
+        by_rule(alarms, period),
+        offenders(alarms, period),
         doc.Table(
             "When monitoring was blind",
             ["From", "To", "For", "Why"],
@@ -78,13 +79,9 @@ def build(warehouse: Warehouse, chosen: dict[str, Any]) -> doc.Document:
             "No gap in monitoring was recorded.",
             "A breach in one of these spans may have raised its alarm late, or not at all.",
         ),
-        _register(alarms),
+        register(alarms),
     ]
     return doc.Document(REPORT.title, blocks, period)
-
-
-def _spans(alarms: Iterable[Alarm], period: Span) -> list[Span]:
-    return [(alarm.began_at, alarm.cleared_at or period[1]) for alarm in alarms]
 
 
 def _verdict(alarms: list[Alarm], violating: str, unseen: object) -> doc.Paragraph:
@@ -138,63 +135,6 @@ def _charts(
         if bars and days > 1:
             by = "each day" if step == 1 else f"each {step} days"
             yield doc.Chart(f"{title}, for {by} that had any", bars)
-
-
-def _by_rule(alarms: list[Alarm], period: Span) -> doc.Table:
-    groups = defaultdict(list)
-    for alarm in alarms:
-        groups[alarm.rule_name, alarm.citation].append(alarm)
-    rows = [
-        (
-            *rule,
-            len(own),
-            covered(_spans((a for a in own if a.worst_status == "violation"), period), period),
-            covered(_spans(own, period), period),
-        )
-        for rule, own in sorted(groups.items(), key=lambda group: -len(group[1]))
-    ]
-    columns = ["Rule", "Citation", "Alarms", "In violation", "In alarm"]
-    return doc.Table("By rule", columns, rows, "No rule raised an alarm.")
-
-
-def _offenders(alarms: list[Alarm], period: Span) -> doc.Table:
-    groups = defaultdict(list)
-    for alarm in alarms:
-        for code in [alarm.cause] if alarm.cause else alarm.pallets:
-            groups[code].append(alarm)
-    rows = [
-        (
-            code,
-            spells,
-            len(own),
-            covered(spans, period),
-            ", ".join(sorted({a.rule_name for a in own})),
-        )
-        for code, own in groups.items()
-        if (spells := len(merged(spans := _spans(own, period), period))) > 1
-    ]
-    rows.sort(key=lambda row: (-row[1], -row[3], row[0]))
-    note = "Pallets that came back into alarm. Alarms that overlap are one occasion."
-    if len(rows) > MOST_OFFENDERS:
-        note += f" The worst {MOST_OFFENDERS} of {len(rows):,}."
-    columns = ["Pallet", "Occasions", "Alarms", "In alarm", "Rules"]
-    return doc.Table("Repeat offenders", columns, rows[:MOST_OFFENDERS], "None.", note)
-
-
-def _register(alarms: list[Alarm]) -> doc.Table:
-    rows = [
-        (
-            alarm.began_at,
-            doc.Link(f"{alarm.pk}. {alarm}", url_of(alarm)),
-            alarm.get_worst_status_display() + (", exempted" if alarm.exemption_id else ""),
-            alarm.acknowledged_at - alarm.opened_at if alarm.acknowledged_at else "No",
-            alarm.cleared_at - alarm.opened_at if alarm.cleared_at else "Not yet",
-            alarm.corrective_action or alarm.comment or None,
-        )
-        for alarm in alarms
-    ]
-    columns = ["Began", "Alarm", "At worst", "Acknowledged after", "Fixed after", "Action taken"]
-    return doc.Table("Every alarm", columns, rows)
 
 
 REPORT = Report(

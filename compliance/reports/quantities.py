@@ -72,13 +72,22 @@ def build(warehouse: Warehouse, chosen: dict[str, Any]) -> doc.Document:
     facts = [("Limits", len(readings)), ("Exceeded", over), ("Counted at", state.judged_at)]
     blocks.append(doc.Facts(facts))
     if readings:
-        title = "Share of each limit" + (
+        title = "Share of each limit (the line), drawn up to twice it" + (
             f", for the first {MOST_BARS}" * (len(readings) > MOST_BARS)
         )
         blocks.append(doc.Chart(title, [_bar(each) for each in readings[:MOST_BARS]], limit=100))
     columns = ["Limit on", "Counted", "Limit", "Unit", "Percent", "Loads not counted"]
     rows = [
-        (r.name, r.measured, r.limit, r.unit, r.percent, r.uncounted, r.verdict[1], r.citation)
+        (
+            r.name,
+            r.measured,
+            r.limit,
+            r.unit,
+            r.percent and round(r.percent, 1),
+            r.uncounted,
+            r.verdict[1],
+            r.citation,
+        )
         for r in readings
     ]
     empty = "No quantity limit is being counted. Add one under Storage rules."

@@ -13,6 +13,7 @@ from warehouse.units import LENGTH_UNITS
 WIDTH, MOST_DEPTH, FONT_SIZE = 720.0, 400.0, 10.0
 GREY, RED = "#66707a", "#b02a37"
 COLOURS = {"plain": BLUE, "muted": GREY, "good": GREEN, "warning": "#c98400", "danger": RED}
+_CROWD = 1000  # marks
 _PENS = {"wall": (INK, 2.0), "zone": ("#7fa1c9", 1.0), "rack": (GREY, 0.7), "path": (ORANGE, 1.5)}
 # Colour, corners and turn in degrees: the shapes tell groups apart on a grey copy too.
 _SYMBOLS = [
@@ -100,7 +101,12 @@ def _plan(plan: Plan) -> Figure:
         if line.label:
             x, y = min(points, key=sum)
             _add_label(figure, Label(x + 4, y + 12, shorten(line.label, 28), colour=BLUE), 12)
+    names = [label for label in figure.labels if label.colour == BLUE]
     _add_marks(figure, plan.marks, drawn, per_m)
+    if len(plan.marks) >= _CROWD:  # the zones' names would be lost among them
+        for x, y, text, *_ in names:
+            backing = [(x - 2, y - 3.5), (x + 5.8 * len(text), y - 3.5)]
+            figure.strokes.append(Stroke(backing, "#ffffff", FONT_SIZE + 2))
     return figure
 
 
@@ -108,7 +114,7 @@ def _add_marks(
     figure: Figure, marks: Sequence[Mark], drawn: Callable[[float, float], Point], per_m: float
 ) -> None:
     groups = dict(zip(sorted({m.group for m in marks} - {""}), cycle(_SYMBOLS), strict=False))
-    size = 4.5 if len(marks) < 1000 else 2.5
+    size = 4.5 if len(marks) < _CROWD else 2.5
     seen: dict[tuple[int, int], list[str]] = {}
     for mark in marks:
         x, y = drawn(mark.x_m, mark.y_m)

@@ -22,20 +22,11 @@ def write_pdf(document: Document, stamp: Stamp) -> bytes:
     size = pagesizes.LETTER if stamp.letter_paper else pagesizes.A4
     size = pagesizes.landscape(size) if document.wide else size
     width, height = size[0] - 2 * _MARGIN, size[1] - _MARGIN - _FOOT
-    story = [
-        paragraph(document.title, 17, BOLD),
-        paragraph(stamp.warehouse, 11),
-        paragraph(f"{period_words(document, stamp)} ({stamp.time_zone})", colour=GREY),
-        platypus.Spacer(0, 10),
-    ]
-    for block in [*impairment(stamp), *document.blocks]:
-        parts = list(flowables(block, width, stamp.time_zone))
-        if not document.one_page and isinstance(block, Chart | Plan):
-            parts = [platypus.KeepTogether(parts)]
-        elif not document.one_page and isinstance(block, Heading | Table):
-            story.append(platypus.CondPageBreak(110))
-        story += parts
+    story = _story(document, stamp, width)
     if document.one_page:
+        excess = sum(part.wrap(width, 1e6)[1] for part in story) / height
+        if excess > 1:  # laid out wider, so that it fills the page once it has shrunk
+            story = _story(document, stamp, width * excess)
         story = [platypus.KeepInFrame(width, height, story, mode="shrink")]
 
     class Stamped(Canvas):  # type: ignore[misc]
@@ -63,6 +54,23 @@ def write_pdf(document: Document, stamp: Stamp) -> bytes:
     with _fonts_in_use:
         template.build(story, canvasmaker=Stamped)
     return out.getvalue()
+
+
+def _story(document: Document, stamp: Stamp, width: float) -> list[Any]:
+    story = [
+        paragraph(document.title, 17, BOLD),
+        paragraph(stamp.warehouse, 11),
+        paragraph(f"{period_words(document, stamp)} ({stamp.time_zone})", colour=GREY),
+        platypus.Spacer(0, 10),
+    ]
+    for block in [*impairment(stamp), *document.blocks]:
+        parts = list(flowables(block, width, stamp.time_zone))
+        if not document.one_page and isinstance(block, Chart | Plan):
+            parts = [platypus.KeepTogether(parts)]
+        elif not document.one_page and isinstance(block, Heading | Table):
+            story.append(platypus.CondPageBreak(110))
+        story += parts
+    return story
 
 
 def _footer(canvas: Any, document: Document, stamp: Stamp, width: float) -> None:

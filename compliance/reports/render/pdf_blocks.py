@@ -108,7 +108,7 @@ def _widths(table: Table, texts: list[list[str]], width: float) -> list[float]:
 
 def _figure(block: Chart | Plan, width: float) -> Iterator[Any]:
     figure = figures.lay_out(block)
-    scale = min(width / figures.WIDTH, 420 / figure.height)
+    scale = min(width / figures.WIDTH, 420 / figure.height, 0.85)
     drawing = shapes.Drawing(width, figure.height * scale, initialFontName=REGULAR)
     for points, colour, pen in figure.strokes:
         flat = [each * scale for x, y in points for each in (x, figure.height - y)]

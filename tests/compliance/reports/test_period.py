@@ -117,7 +117,7 @@ def test_a_time_without_rules_is_blind(watched, clock):
 
 
 @pytest.mark.parametrize(
-    "since, until",
+    ("since", "until"),
     [("2026-03-02", "2026-03-01"), ("0001-01-01", "9999-12-31"), ("2020-01-01", "2026-01-01")],
 )
 def test_an_impossible_period_is_refused(watched, since, until):

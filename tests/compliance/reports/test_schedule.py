@@ -22,7 +22,7 @@ def add(hall, every="day", report="compliance", **more):
 
 
 @pytest.mark.parametrize(
-    "every, due, period",
+    ("every", "due", "period"),
     [
         ("day", (1, 1), "2025-12-31 00:00:00 CST to 2026-01-01 00:00:00 CST"),
         ("week", (1, 5), "2025-12-29 00:00:00 CST to 2026-01-05 00:00:00 CST"),
@@ -43,7 +43,7 @@ def test_it_is_made_once_at_the_warehouses_midnight(hall, clock, every, due, per
     assert signed_in(make.make_user("v", hall)).get(url).content == bytes(kept.content)
 
 
-@pytest.mark.parametrize("report, months", [("compliance", [4, 3, 2, 1]), ("hmis", [1])])
+@pytest.mark.parametrize(("report", "months"), [("compliance", [4, 3, 2, 1]), ("hmis", [1])])
 def test_downtime_owes_each_period_but_only_one_snapshot(hall, clock, report, months):
     monthly = add(hall, "month", report, format="csv")
     clock(utc(4, 10))
