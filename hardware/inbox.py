@@ -5,7 +5,8 @@ reader of `id > cursor` misses none.
 """
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from django.db import transaction
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -19,6 +20,14 @@ from warehouse.locks import Lock, hold
 
 MAX_BATCH_BYTES = 1024 * 1024
 KEEP_TRACKED_S = 3600
+
+
+@contextmanager
+def arriving(connection: Connection, data: bytes) -> Iterator[Chunk]:
+    """Dates a request under the lock. One that had to wait would else seem to come late."""
+    with transaction.atomic():
+        hold(Lock.INBOX, connection.installation_id)
+        yield Chunk(time.time(), data)
 
 
 @transaction.atomic

@@ -1,13 +1,11 @@
 """For senders that speak another system's API, where the token alone names the connection."""
 
-import time
 
 from django.http import HttpRequest
 from rest_framework.exceptions import AuthenticationFailed, ParseError, PermissionDenied
 
 from hardware import inbox
 from hardware.models import Connection
-from hardware.serial_line import Chunk
 from warehouse import tokens
 from warehouse.access import Rights
 from warehouse.api.errors import ConflictError, TooLargeError
@@ -40,7 +38,8 @@ def read_body(request: HttpRequest) -> bytes:
 
 def store(connection: Connection, message: bytes) -> None:
     _check_size(message)
-    inbox.receive(connection, [Chunk(time.time(), message)])
+    with inbox.arriving(connection, message) as chunk:
+        inbox.receive(connection, [chunk])
 
 
 def _check_size(message: bytes) -> None:

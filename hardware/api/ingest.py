@@ -1,6 +1,5 @@
 """Where devices post their bytes. It takes no audit lock and decodes nothing."""
 
-import time
 from typing import Any
 
 from django.http import HttpRequest
@@ -15,7 +14,6 @@ from rest_framework.views import APIView
 
 from hardware import inbox, receipts
 from hardware.models import Connection
-from hardware.outlet import Chunk
 from warehouse.access import Rights
 from warehouse.api.authentication import BearerAuthentication, rights_of
 from warehouse.api.errors import ConflictError, TooLargeError
@@ -54,16 +52,17 @@ class IngestView(APIView):
         202 means that they are stored. What the driver refuses shows in the connection's `rejects`.
         """
         connection = fed_connection(rights_of(request), pk, Connection.Transport.HTTP)
-        chunk = Chunk(time.time(), _body(request._request))
+        body = _body(request._request)
         key = request.headers.get(KEY_HEADER)
-        if key is None:
-            inbox.receive(connection, [chunk])
-        elif not (0 < len(key) <= MAX_KEY_CHARS and key.isprintable()):
+        if key is not None and not (0 < len(key) <= MAX_KEY_CHARS and key.isprintable()):
             raise ValidationError(
                 {KEY_HEADER: [f"Give 1 to {MAX_KEY_CHARS} printable characters."]}
             )
-        elif not receipts.receive_keyed(connection, chunk, key):
-            raise ConflictError(f"That {KEY_HEADER} has been used for another body.")
+        with inbox.arriving(connection, body) as chunk:
+            if key is None:
+                inbox.receive(connection, [chunk])
+            elif not receipts.receive_keyed(connection, chunk, key):
+                raise ConflictError(f"That {KEY_HEADER} has been used for another body.")
         return Response(status=202)
 
 

@@ -69,8 +69,9 @@ def test_an_edited_quantity_is_judged_without_any_reading(site):
 def test_the_sweep_notices_a_silent_tag(site):
     site.patch(f"warehouses/{site.id}", stale_after_s=2)
     site.send(site.ranges(30))
-    (alarm,) = eventually(site.alarms, 120)
-    assert (alarm["kind"], alarm["pallets"]) == ("unknown", ["ACID"])
+    eventually(lambda: len(site.alarms()) >= 2, 120)
+    found = sorted((alarm["kind"], alarm["pallets"]) for alarm in site.alarms())
+    assert found == [("monitoring", []), ("unknown", ["ACID"])]  # its connection is silent too
     site.stand_until(30, lambda: not site.alarms())
 
 
