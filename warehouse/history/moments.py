@@ -58,7 +58,8 @@ def null(field: str) -> Q:
 
 
 def first_time(warehouse_id: int) -> datetime:
-    return AuditEntry.objects.filter(warehouse_id=warehouse_id).earliest("sequence").time
+    """When the warehouse was set up. Its first rules enter the trail just before it does."""
+    return AuditEntry.objects.get(warehouse_id=warehouse_id, action="warehouse.created").time
 
 
 def edit_actions(model: type[Audited]) -> list[str]:
