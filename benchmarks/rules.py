@@ -10,7 +10,7 @@ from functools import partial
 from benchmarks import Figures, least_times_s
 from compliance.contract import Area, Layout, Line, Load, Place, RuleSpec
 from compliance.engine import Engine
-from compliance.packs import load_pack, pack_names
+from compliance.packs import load_pack
 from warehouse.hazards import with_parents
 from warehouse.units import UnitSystem
 
@@ -76,6 +76,7 @@ def judged(specs: list[RuleSpec], loads: list[Load], layout: Layout) -> Engine:
     for load in loads:
         engine.put(load)
     engine.settle()
+    engine.gauges()
     if engine.failures:
         raise RuntimeError(f"Rules failed: {engine.failures}")
     return engine
@@ -106,19 +107,21 @@ def _move_times_ms(engine: Engine, loads: list[Load]) -> list[float]:
 def run() -> Figures:
     figures: Figures = {}
     for prefix, packs in ("", ["baseline"]), ("ifc_", ["baseline", "ifc"]):
-        if not set(packs) <= set(pack_names()):
-            continue
         specs = [spec for pack in packs for spec in load_pack(pack)]
         loads, layout = site(10_000)
         (cold_s,) = least_times_s(partial(judged, specs, loads, layout), rounds=3)
         engine = judged(specs, loads, layout)
         findings, times_ms = len(engine.findings), _move_times_ms(engine, loads)
+        start_s = time.process_time()
+        engine.gauges()
+        gauges_ms = 1000 * (time.process_time() - start_s)
         del engine, loads
         (large_s,) = least_times_s(partial(judged, specs, *site(100_000)), rounds=2)
         own = {
             "cold_10000_s": cold_s,
             "move_ms": sum(times_ms) / MOVES,
             "move_p99_ms": times_ms[MOVES * 99 // 100],
+            "gauges_ms": gauges_ms,
             "cold_100000_s": large_s,
             "growth": large_s / cold_s,
             "findings_10000": findings,

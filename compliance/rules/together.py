@@ -92,9 +92,11 @@ class TogetherRule(Rule):
             message += "."
         if conditions := [self.conditions[cell] for cell in sorted(cells - {FORBIDDEN, ""})]:
             lead = (
-                "It is allowed only if" if len(cells) == 1 else "By their classes, it may need that"
+                "It is allowed only if"
+                if len(cells) == 1
+                else "Depending on their classes, it may be allowed only if"
             )
-            message += f" {lead} {'; or that '.join(conditions)}."
+            message += f" {lead} {'; or only if '.join(conditions)}."
             remedy += ", or see that the condition holds and record that as an exemption"
         if any(goods.derived for _, holders in sides for goods in holders):
             message += f" A {self.noun} is not stated, and is derived from the hazard classes."

@@ -113,7 +113,8 @@ def _classes(
 def _column(code: str, hazards: frozenset[str] | None, state: str | None) -> Options:
     if code == "8":
         return ("8L",) if state == "liquid" else ("",) if state else ("8L", "")
-    if code == "6.1" and state in ("liquid", None) and (not hazards or "highly toxic" in hazards):
+    merely_toxic = hazards and "toxic" in hazards and "highly toxic" not in hazards
+    if code == "6.1" and state in ("liquid", None) and not merely_toxic:
         return ("6.1A", "")
     if code == "2.3":
         return ("2.3A", "2.3B", "")

@@ -80,6 +80,11 @@ def test_the_areas_of_a_sheet_keep_goods_apart(check, pack, code):
     assert check(explosive, row("acid"), pack=pack)[0]["status"] == "possible"
 
 
+def test_a_liquid_poison_may_be_zone_a_unless_it_is_merely_toxic(check):
+    for hazards, count in ("toxic", 0), ("highly toxic", 1), ("combustible IIIB", 1):
+        assert len(check(row(hazards, transport_class="6.1"), row("acid"), pack="dot")) == count
+
+
 def test_every_standard_class_has_a_storage_class():
     for hazard, state in product(STANDARD_CLASSES, ["solid", "liquid", "gas", None]):
         engine = judge(pallet("A", hazard.code, state=state), pack="trgs510")
