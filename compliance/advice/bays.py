@@ -34,10 +34,10 @@ class Bays:
     """A slot is taken by any load whose centre is in it, so tagged loads count too."""
 
     def __init__(self, bays: Sequence[Bay]) -> None:
-        self.all = list(bays)
+        self.all = bays = sorted(bays, key=lambda bay: bay.z_m)
         self.by_pk = {bay.pk: bay for bay in bays}
         figures = np.array([bay[3:] for bay in bays], float).reshape(-1, 6)
-        self._centres_m = figures[:, :3]
+        self._centres_m = np.asfortranarray(figures[:, :3])
         angle = np.radians(figures[:, 5])
         along = np.column_stack([np.cos(angle), np.sin(angle)]) * figures[:, 3:4] / 2
         across = np.column_stack([-np.sin(angle), np.cos(angle)]) * figures[:, 4:5] / 2
@@ -50,7 +50,11 @@ class Bays:
     def nearest_first(self, x_m: float, y_m: float) -> tuple[list[int], NDArray[np.float64]]:
         """Indices into `all`, the lower level first at one spot; and each slot's distance."""
         distances_m = np.hypot(self._centres_m[:, 0] - x_m, self._centres_m[:, 1] - y_m)
-        return np.lexsort([self._centres_m[:, 2], distances_m]).tolist(), distances_m
+        return np.argsort(distances_m, kind="stable").tolist(), distances_m
+
+    def within(self, x_m: float, y_m: float, radius_m: float) -> NDArray[np.bool_]:
+        across_m, along_m = self._centres_m[:, 0] - x_m, self._centres_m[:, 1] - y_m
+        return across_m * across_m + along_m * along_m < radius_m * radius_m
 
     def update(self, changed: Mapping[str, Load | None]) -> None:
         for load_id in changed:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 
 from compliance.advice.bays import Bay
@@ -71,11 +72,14 @@ class Inquiry:
         if self.everywhere:
             return offers
         order, distances_m = self.bays.nearest_first(x_m, y_m)
+        barred = np.zeros(len(order), bool)
         for index in order:
             if len(offers) >= count:
                 break
+            while self._screen.keep_out:
+                barred |= self.bays.within(*self._screen.keep_out.pop())
             bay = self.bays.all[index]
-            if bay.pk not in self.bays.holders and bay.fits(self.load):
+            if not (barred[index] or bay.pk in self.bays.holders) and bay.fits(self.load):
                 verdict = self._try(_place_in(bay, self.load), every_reason=False)
                 if verdict.allowed:
                     offers.append(Offer(bay, float(distances_m[index]), verdict.notes))

@@ -8,6 +8,7 @@ from compliance.contract import Finding, RuleSpec, Status
 from compliance.engine import Engine
 from compliance.judge.alarms import PLACELESS_KINDS
 from compliance.models import Alarm, Rule
+from compliance.models.alarms import gravity
 
 
 class Effects(NamedTuple):
@@ -37,21 +38,27 @@ def effects_of(rule: Rule, *, deleting: bool = False) -> Effects:
         for _, finding in sorted(engine.findings.items())
         if finding.rule == key and finding.status != Status.NEAR
     ]
-    rank = Alarm.Status.values.index
+    over = {
+        alarm_key: alarm
+        for alarm_key, alarm in active.items()
+        if _is_over(alarm, engine.findings.get(alarm_key)) and not _is_held(alarm, engine, key)
+    }
+    standing = {alarm_key: alarm for alarm_key, alarm in active.items() if alarm_key not in over}
     return Effects(
-        opens=[finding for finding in raised if finding.key not in active],
+        opens=[finding for finding in raised if finding.key not in standing],
         worsens=[
             finding
             for finding in raised
-            if finding.key in active
-            and rank(finding.status) > rank(active[finding.key].worst_status)
+            if finding.key in standing
+            and gravity(finding.status) > gravity(standing[finding.key].worst_status)
         ],
-        closes=[
-            alarm
-            for alarm_key, alarm in active.items()
-            if alarm_key not in engine.findings and not _is_held(alarm, engine, key)
-        ],
+        closes=list(over.values()),
     )
+
+
+def _is_over(alarm: Alarm, finding: Finding | None) -> bool:
+    ending = Status.NEAR if alarm.is_early_warning else Status.WARNING
+    return finding is None or finding.status == ending
 
 
 def _is_held(alarm: Alarm, engine: Engine, rule_key: str) -> bool:

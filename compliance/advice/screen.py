@@ -14,7 +14,8 @@ from scipy.spatial import KDTree
 
 from compliance.contract import Finding, Layout, Line, Load, Rule, RuleSpec, Status, rules
 from compliance.engine.areas import AreaIndex
-from warehouse.units import UnitSystem
+from compliance.rules.separation import SeparationRule
+from warehouse.units import LENGTH_UNITS, UnitSystem
 
 _NEIGHBOURS_ASKED = 4
 Part = tuple[str, str]  # a rule's key and one of its roles
@@ -76,6 +77,7 @@ class Screen:
         self._rules: list[Rule] = []
         self._opponents: list[_Opponents] = []
         self._witness: tuple[Rule, Load] | None = None  # what forbade a place last
+        self.keep_out: list[tuple[float, float, float]] = []  # x, y, radius: surely forbidden
         self._full: dict[Rule, dict[frozenset[object], Finding]] = {}  # by the load's shares
         for rule in cast.rules:
             with suppress(Exception, SystemExit):
@@ -129,6 +131,8 @@ class Screen:
                 other = self._cast.areas.locate(self._others[other_id])
                 for finding in _judge_pair(rule, other, load):
                     self._witness = rule, other
+                    if other.place and (radius_m := _keep_out_m(rule, other, load)):
+                        self.keep_out.append((other.place.x_m, other.place.y_m, radius_m))
                     yield finding
 
 
@@ -139,6 +143,17 @@ def _judge_pair(rule: Rule, one: Load, other: Load) -> Iterable[Finding]:
     if apart_m > rule.reach_m + _extent_m(one) + _extent_m(other):
         return ()
     return rule.judge_pair(one, other) if one.id < other.id else rule.judge_pair(other, one)
+
+
+def _keep_out_m(rule: Rule, one: Load, other: Load) -> float:
+    """For two loads that conflict: centres closer than this are too close at any heading.
+
+    Known only for plain separation. A subclass may have exemptions, and is asked slot by slot.
+    """
+    if type(rule) is not SeparationRule:
+        return 0.0
+    limit_m = float(rule.settings.distance * LENGTH_UNITS[rule.settings.unit])
+    return limit_m + sum(min(each.length_m, each.width_m) for each in (one, other)) / 2 - 1e-6
 
 
 def _extent_m(load: Load) -> float:

@@ -7,6 +7,7 @@ from compliance.advice.inquiry import Inquiry, Placing, trial
 from compliance.advice.mirror import current_stock
 from compliance.contract import Line, Load
 from compliance.judge.loads import _hazards
+from warehouse.classification import parse_transport_classes
 from warehouse.errors import InputError
 from warehouse.models import HazardClass, Pallet, PalletLine, Source, Whereabouts
 from warehouse.models.pallets import MAX_LINES
@@ -61,4 +62,7 @@ def _line(line: PalletLine, lineages: dict[str, frozenset[str]]) -> Line:
         mass_kg=mass_kg,
         container_l=each[0],
         container_kg=each[1],
+        unit=line.unit,
+        transport_classes=parse_transport_classes(line.material.transport_classes),
+        storage_class=line.material.storage_class,
     )

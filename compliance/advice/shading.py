@@ -73,7 +73,9 @@ class ShadedPlan(FloorPlan):
         cells: dict[str, list[str]] = {}
         for x_m, y_m in grid.centres_m().tolist():
             verdict = inquiry.on_floor(x_m, y_m, grid.radius_m, every_reason=False)
-            cells.setdefault(shade_of(verdict), []).append(self._path(corners_m + (x_m, y_m)))
+            cells.setdefault(shade_of(verdict), []).append(
+                self._path(np.add(corners_m, (x_m, y_m)))
+            )
         for shade, paths in cells.items():
             self._under.append(draw.element("path", d="".join(paths), fill=f"url(#{shade})"))
         counts: Counter[str] = Counter()

@@ -25,9 +25,9 @@ class Stock:
     def notice(self) -> None:
         """Take in whatever was put to the engine directly."""
         loads, indexed = self.engine.loads, self._indexed
-        changed: dict[str, Load | None] = dict.fromkeys(indexed.keys() - loads.keys())
-        changed |= {key: load for key, load in loads.items() if indexed.get(key) is not load}
-        self._index(changed)
+        self._index({key: load for key, load in loads.items() if indexed.get(key) is not load})
+        if len(indexed) > len(loads):
+            self._index(dict.fromkeys(indexed.keys() - loads.keys()))
 
     def change(self, changed: Mapping[str, Load | None]) -> None:
         for load_id, load in changed.items():

@@ -80,7 +80,7 @@ def move_button(visit: Visit, pallet: Pallet | None, slot_id: int, alarm: Alarm 
         '<form method="post" action="{}">'
         '<input type="hidden" name="csrfmiddlewaretoken" value="{}">'
         '<input type="hidden" name="slot" value="{}"><input type="hidden" name="alarm" value="{}">'
-        '<button class="btn btn-sm btn-outline-primary text-nowrap">Record the move</button></form>',
+        '<button class="btn btn-sm btn-primary text-nowrap">Record the move</button></form>',
         url_of(pallet, "put-away"),
         get_token(visit.request),
         slot_id,

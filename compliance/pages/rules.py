@@ -22,7 +22,7 @@ _KIND = Computed("Kind", lambda rule: plugin_label(plugins, rule.plugin), "plugi
 
 rules = RulePages(
     model=Rule,
-    intro="What raises an alarm. Before a change is saved, you see which alarms it opens and closes.",
+    intro="What raises an alarm. You see what a change does to the alarms before it is saved.",
     form=RuleForm,
     fields=["name", "citation", "enabled"],
     columns=[_KIND, "citation", "enabled"],

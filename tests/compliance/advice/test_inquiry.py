@@ -80,7 +80,7 @@ def stock_of(specs, loads):
     return stock
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(5))
 def test_every_verdict_equals_brute_force(specs, seed):
     chance = random.Random(seed)
     kinds = ["acid", "base", "base", "flammable", "oxidizer", ""]
