@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from warehouse.errors import InputError
+from warehouse.hazards import with_parents
 
 _CODE = r"(?:EUH[0-9]{3}A?|H[234][0-9]{2}(?:[FD]{1,2}|I)?)"
 
@@ -11,6 +12,13 @@ _CODE = r"(?:EUH[0-9]{3}A?|H[234][0-9]{2}(?:[FD]{1,2}|I)?)"
 class Hint(NamedTuple):
     classes: tuple[str, ...]  # one of these, or none if the caveat says so
     caveat: str = ""
+
+    @property
+    def cautious(self) -> str:
+        """The parent that leaves the choice open; failing that, the first and strictest."""
+        shared = frozenset.intersection(*(with_parents([code]) for code in self.classes))
+        is_open = len(self.classes) > 1 and shared and shared.isdisjoint(self.classes)
+        return min(shared) if is_open else self.classes[0]
 
 
 _HINTS = {

@@ -208,6 +208,12 @@ def test_beacons_go_to_their_installation(hall, job):
     assert places(upload.run(Answers())) == [(2, "installation"), (3, "installation")]
 
 
+def test_a_row_of_totals_is_left_out(job):
+    plan = job("material,density\nLye,1.5\nTotal,1.5", MaterialImporter).run(Answers())
+    assert Material.objects.get().name == "Lye"
+    assert "Rows left out as totals (1): 3" in plan.all_notes
+
+
 def test_h_codes_only_suggest(job):
     text = "Name,Hazard statements,DOT class,LGK\nSolvent,h319; H225 Highly flammable,3,3"
     [step] = job(text, MaterialImporter).run(Answers()).changes

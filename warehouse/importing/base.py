@@ -9,7 +9,7 @@ from warehouse.audit.trail import Values
 from warehouse.errors import InputError
 from warehouse.importing.plan import Plan
 from warehouse.models import Role, Warehouse
-from warehouse.sheets import Table
+from warehouse.sheets import Table, cells
 from warehouse.sheets.measures import Measures
 from warehouse.sheets.table import CellError
 
@@ -47,6 +47,9 @@ class Importer(ABC):
     @abstractmethod
     def write(self) -> None: ...
 
+    def is_total(self, index: int) -> bool:
+        return cells.key(self.table.texts(self.required[0])[index]) in cells.TOTALS
+
     def cell(self, column: str, parse: Callable[[str], T]) -> Callable[[int], T]:
         texts = self.table.texts(column)
 
@@ -61,6 +64,9 @@ class Importer(ABC):
     def rows(self, readers: Mapping[str, Callable[[int], Any]]) -> Iterator[tuple[int, Values]]:
         """The number and the filled cells of each row that can be read. Bad cells are problems."""
         for index, number in enumerate(self.table.row_numbers):
+            if self.is_total(index):
+                self.plan.remark("Rows left out as totals", number)
+                continue
             values, is_good = {}, True
             for name, read in readers.items():
                 try:

@@ -74,6 +74,9 @@ class InventoryImporter(Importer):
         if resized := [pallet.pk for pallet, before in self._pallet_writes if before]:
             whereabouts.refresh(whereabouts.of_pallets(resized))
 
+    def is_total(self, index: int) -> bool:
+        return inventory.is_total(self.table, index)
+
     def _read_stock(self) -> None:
         hall = self.warehouse
         self._pallets = {pallet.code.casefold(): pallet for pallet in hall.pallets.all()}

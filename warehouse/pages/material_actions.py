@@ -31,8 +31,8 @@ class DataSheetForm(ReasonForm):
 def confirm(visit: Visit, pk: int) -> HttpResponse:
     material = materials.editable(visit, pk)
     hints = ghs.hints(material.h_codes)
-    plain = [hint.classes[0] for hint in hints.values() if len(hint.classes) == 1]
-    initial = {"hazards": material.hazards or plain, "harmless": material.harmless}
+    suggested = [hint.cautious for hint in hints.values() if hint.classes]
+    initial = {"hazards": material.hazards or suggested, "harmless": material.harmless}
     form = ConfirmForm(visit.posted, initial=initial)
 
     def save() -> None:

@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from warehouse.errors import InputError
 from warehouse.hazards import STANDARD_CLASSES
 
+TOTALS = {"total", "totals", "subtotal", "grandtotal", "sum"}
+
 _HARMLESS = {"none", "nonhazardous", "nothazardous", "harmless"}
 _CLASS_SYNONYMS = {"acids": "acid", "acidic": "acid", "bases": "base"} | dict.fromkeys(
     ("alkali", "alkaline", "caustic"), "base"

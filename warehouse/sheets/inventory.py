@@ -41,7 +41,6 @@ COLUMNS = {
 _REQUIRED = ("pallet", "material", "hazards", "quantity")
 NUMERIC = ("quantity", "x", "y", "length", "width", "container_size", "density")
 
-_TOTALS = {"total", "totals", "subtotal", "grandtotal", "sum"}
 
 T = TypeVar("T")
 
@@ -108,8 +107,13 @@ def read_rows(
 ) -> tuple[list[InventoryRow], list[CellError]]:
     """The good rows, and all that is wrong with the others."""
     reader = _Reader(table, site_classes, measures)
-    read = [reader.row(index) for index in range(len(table)) if not reader.is_total(index)]
+    read = [reader.row(index) for index in range(len(table)) if not is_total(table, index)]
     return [row for row, bad in read if not bad], [error for _, bad in read for error in bad]
+
+
+def is_total(table: Table, index: int) -> bool:
+    labels = {cells.key(table.texts(column)[index]) for column in ("pallet", "material")} - {""}
+    return bool(labels) and labels <= cells.TOTALS and not table.texts("hazards")[index]
 
 
 class _Reader:
@@ -120,10 +124,6 @@ class _Reader:
         self._classes = cells.HazardNames(site_classes)
         self._errors: list[CellError] = []
         self._first_given: dict[tuple[str, str], tuple[int, object]] = {}
-
-    def is_total(self, index: int) -> bool:
-        labels = {cells.key(self._texts[column][index]) for column in ("pallet", "material")} - {""}
-        return bool(labels) and labels <= _TOTALS and not self._texts["hazards"][index]
 
     def row(self, index: int) -> tuple[InventoryRow, list[CellError]]:
         """The row is of no use if there are errors."""

@@ -78,12 +78,12 @@ def test_the_starter_catalogue_is_marked_until_confirmed(boss):
     assert Material.objects.get(pk=toluene.pk, model_labelled=False).hazards == ["flammable ib"]
 
 
-def test_only_a_plain_suggestion_is_ticked(boss):
+def test_an_open_suggestion_is_ticked_as_its_parent(boss):
     material = Material.objects.create(name="Mix", h_codes="H225+H314")
     assert "acid or base" in boss.get(url_of(material, "confirm")).text
     assert Material.objects.get().name in boss.get("/materials/?confirm=unknown").text
     send(boss, url_of(material, "confirm"))
-    assert Material.objects.get().hazards == ["flammable ib"]
+    assert Material.objects.get().hazards == ["corrosive", "flammable ib"]
 
 
 def test_a_data_sheet_is_checked_audited_and_guarded(hall, boss):
