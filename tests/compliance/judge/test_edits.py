@@ -26,10 +26,14 @@ def test_a_pallet_made_and_placed_raises_nothing(hall):
 
 def test_quantity_is_judged_at_once_and_exactly(hall):
     line = hall.acid.lines.get()
-    for quantity, alarms in [("1000", 0), ("1000.000001", 1), ("1000", 0)]:
+    for quantity, status in [
+        ("1000", "warning"),
+        ("1000.000001", "violation"),
+        ("1000", "warning"),
+    ]:
         edit(line, quantity=quantity)
         hall.judge()
-        assert len(hall.active("quantity")) == alarms
+        assert [alarm.status for alarm in hall.active("quantity")] == [status]
 
 
 def test_container_count_changes_the_total(hall):

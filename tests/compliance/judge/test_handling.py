@@ -133,9 +133,6 @@ def test_worsening_ends_the_quiet(hall, how):
 def test_an_early_warning_is_quiet_and_each_breach_after_it_alarms(floor):
     services.acknowledge(floor.alarm, floor.olga, "Seen")
     floor.move(30)
-    rule = floor.hall.rules.get(plugin="quantity")
-    rule.settings = {**rule.settings, "warn_percent": 80}
-    rule.save()
 
     def hold(gal):
         line = floor.acid.lines.get()
