@@ -25,7 +25,7 @@ def findings(check):
     def run(rows, *options, **header):
         result = check(rows, "--json", *options, **header)
         found = json.loads(result.stdout)["findings"]
-        assert result.exit_code == (1 if found else 0)
+        assert result.exit_code == any(finding["status"] != "warning" for finding in found)
         keys = ("kind", "status", "pallets", "measured", "limit", "unit")
         return [tuple(finding[key] for key in keys) for finding in found]
 
@@ -37,13 +37,13 @@ def acid(count, amount):
 
 
 def test_eighteen_drums_of_acid_pass_and_nineteen_do_not(findings):
-    assert findings(acid(18, "55,gal")) == []
     pallets = [f"A{i:02}" for i in range(19)]
+    assert findings(acid(18, "55,gal")) == [("quantity", "warning", pallets[:18], 990, 1000, "gal")]
     assert findings(acid(19, "55,gal")) == [("quantity", "violation", pallets, 1045, 1000, "gal")]
 
 
 def test_exactly_a_thousand_gallons_in_litres_pass_and_four_totes_do_not(findings):
-    assert findings(acid(1, "3785.411784,L")) == []
+    assert [finding[1] for finding in findings(acid(1, "3785.411784,L"))] == ["warning"]
     [finding] = findings(acid(4, "1000,L"), "--units", "us")
     assert finding[3] == pytest.approx(1056.69, abs=0.005)
 
