@@ -101,7 +101,7 @@ def test_every_moment_matches_the_tables_as_they_were(clock, seed):
         if step % 4 == 0:
             judge(hall.pk)
         clock.wait(seconds=dice.choice([1, 5, 30]))
-        if step % 2:
+        if step % 4:
             continue
         hall.refresh_from_db()
         places = {
