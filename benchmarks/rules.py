@@ -116,7 +116,7 @@ def run() -> Figures:
         engine.gauges()
         gauges_ms = 1000 * (time.process_time() - start_s)
         del engine, loads
-        (large_s,) = least_times_s(partial(judged, specs, *site(100_000)), rounds=2)
+        (large_s,) = least_times_s(partial(judged, specs, *site(100_000)), rounds=1)
         own = {
             "cold_10000_s": cold_s,
             "move_ms": sum(times_ms) / MOVES,

@@ -1,9 +1,11 @@
 """Keeps the findings of a set of rules up to date as loads arrive, move and leave."""
 
+import gc
 import logging
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
 
@@ -30,6 +32,7 @@ __all__ = ["Engine", "FindingKey", "Gauge", "RuleSpec"]
 logger = logging.getLogger(__name__)
 
 _FARTHEST_M = 1e12
+_MANY_LOADS = 1000
 
 
 class Engine:
@@ -80,16 +83,34 @@ class Engine:
     def settle(self) -> set[FindingKey]:
         """Judge what has changed. Returns the keys whose finding appeared, changed or vanished."""
         changed, self._changed = self._changed, {}
+        with _collector_paused(len(changed) > _MANY_LOADS):
+            self._judge(changed)
+        return self._ledger.take_changes()
+
+    def _judge(self, changed: dict[str, Load | None]) -> None:
         # Many loads hold the same, and most are nothing to most rules: each rule is asked once.
         alike: dict[tuple[Line, ...], list[Load]] = {}
         for load in self._areas.locate_all([_usable(load) for load in changed.values() if load]):
             alike.setdefault(load.lines, []).append(load)
         for runner in self._runners:
             runner.update(changed.keys(), alike.values())
-        return self._ledger.take_changes()
 
     def gauges(self) -> list[Gauge]:
-        return [gauge for runner in self._runners for gauge in runner.gauges]
+        """A rule that raises here joins `failures` at once."""
+        return [gauge for runner in self._runners for gauge in runner.gauges()]
+
+
+@contextmanager
+def _collector_paused(wanted: bool) -> Iterator[None]:
+    """A cold start makes many lasting objects, which the collector would scan again and again."""
+    paused = wanted and gc.isenabled()
+    if paused:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if paused:
+            gc.enable()
 
 
 def _usable(load: Load) -> Load:

@@ -30,7 +30,6 @@ class Runner:
             raise ValueError(f"reach_m is {rule.reach_m}")
         if not 0 <= rule.lookahead_s < math.inf:
             raise ValueError(f"lookahead_s is {rule.lookahead_s}")
-        self.gauges: list[Gauge] = []
         self._rule = rule
         self._ledger = ledger
         self._errors: dict[Source, str] = {}
@@ -47,7 +46,7 @@ class Runner:
         self._shares: dict[str, dict[str, Share]] = {}  # by load, then group
         self._members: dict[str, dict[str, Share]] = {}  # by group, then load
         self._totals: dict[str, Total] = {}
-        self._read_gauges()
+        self._gauges: list[Gauge] | None = self._read_gauges()
 
     def update(self, changed: Set[str], alike: Iterable[Sequence[Load]]) -> None:
         """`alike` has the changed loads that are still there, in batches of equal lines."""
@@ -70,7 +69,17 @@ class Runner:
         for group in groups:
             self._judge_total(group)
         if groups:
-            self._read_gauges()
+            self._gauges = None
+        self._report_errors()
+
+    def gauges(self) -> list[Gauge]:
+        """Read only when asked for, since a rule may go through every load to give them."""
+        if self._gauges is None:
+            self._gauges = self._read_gauges()
+            self._report_errors()
+        return self._gauges
+
+    def _report_errors(self) -> None:
         self._ledger.set_failure(self._rule.spec, next(iter(self._errors.values()), None))
 
     def _roles_of(self, loads: Sequence[Load]) -> frozenset[str] | None:
@@ -185,13 +194,13 @@ class Runner:
         self._totals[group] = total
         return self._rule.judge_total(group, total)
 
-    def _read_gauges(self) -> None:
+    def _read_gauges(self) -> list[Gauge]:
+        self._errors.pop(("gauges",), None)
         try:
-            self.gauges = list(self._rule.gauges(self._totals))
-            self._errors.pop(("gauges",), None)
+            return list(self._rule.gauges(self._totals))
         except (Exception, SystemExit) as error:
-            self.gauges = []
             self._fail(("gauges",), error)
+            return []
 
     def _examine(self, source: Source, judge: Callable[..., Iterable[Finding]], *what: Any) -> bool:
         """Whether it found anything or raised."""

@@ -27,13 +27,20 @@ def rows(*pairs):
     }
 
 
+def save(officer, url, **typed):
+    asked = send(officer, url, **typed)
+    if asked.context and "digest" in asked.context:
+        return send(officer, url, confirmed=asked.context["digest"], **typed)
+    return asked
+
+
 def add(officer, hall, kind, **typed):
-    return send(officer, f"/w/{hall.pk}/rules/add/?kind={kind}", name="New", **typed)
+    return save(officer, f"/w/{hall.pk}/rules/add/?kind={kind}", name="New", **typed)
 
 
 def test_a_matrix_is_typed_as_rows_and_survives_an_edit(hall, officer):
     add(officer, hall, "matrix", **rows(("acid", "base", "20"), ("acid", "toxic", "7.5")))
-    send(officer, url_of(hall.rules.get(name="New"), "edit"), name="Edited")
+    save(officer, url_of(hall.rules.get(name="New"), "edit"), name="Edited")
     rule = hall.rules.get(name="Edited")
     assert rule.settings["pairs"] == [
         {"first": "acid", "second": "base", "distance": "20"},
@@ -52,7 +59,8 @@ def test_a_matrix_is_typed_as_rows_and_survives_an_edit(hall, officer):
 )
 def test_a_bad_row_is_named_and_nothing_typed_is_lost(hall, officer, second_row, problem):
     page = add(officer, hall, "matrix", **rows(("acid", "base", "21.5"), second_row)).text
-    assert problem in page and 'value="21.5"' in page
+    assert problem in page
+    assert 'value="21.5"' in page
     assert not hall.rules.filter(name="New").exists()
 
 
@@ -67,5 +75,5 @@ def test_an_edit_does_not_drop_a_zone_that_is_gone(hall, officer):
     settings = {"hazard": "acid", "limit": 5, "zone": "Quay"}
     rule = hall.rules.create(name="Quay acid", plugin="quantity", settings=settings)
     assert "Quay (not found)" in officer.get(url_of(rule, "edit")).text
-    send(officer, url_of(rule, "edit"), name="Edited")
+    save(officer, url_of(rule, "edit"), name="Edited")
     assert hall.rules.get(name="Edited").settings["zone"] == "Quay"

@@ -20,7 +20,8 @@ def under(plugin, settings, *loads):
 )
 def test_a_missing_zone_is_named(plugin, settings):
     (finding,) = under(plugin, settings).findings.values()
-    assert finding.kind == "failure" and "There is no zone “Quay”" in finding.message
+    assert finding.kind == "failure"
+    assert "There is no zone “Quay”" in finding.message
 
 
 @pytest.mark.parametrize(
