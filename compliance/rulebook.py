@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
 
@@ -17,49 +17,55 @@ from warehouse.models.plugins import checked_settings
 DEFAULT_PACK = "baseline"
 
 
-@transaction.atomic
-def add_pack(warehouse: Warehouse, name: str, reason: str = "") -> list[Rule]:
-    """Copy in those of a pack's rules that the warehouse lacks. Edited ones stay as they are."""
-    pack = read_pack(name)
-    held = list(warehouse.rules.all())
+class Plan(NamedTuple):
+    saves: list[Rule]  # holding their new values
+    deletes: list[Rule]
+    kept: list[Rule]  # out of date, but edited
+
+
+def plan_change(warehouse: Warehouse, name: str, action: str) -> Plan:
+    """What to `add`, `update` or `remove` a pack would do. Edited rules stay, short of removal."""
+    pack, held = read_pack(name), list(Rule.objects.filter(warehouse=warehouse))
+    own = [rule for rule in held if rule.pack == name]
+    if action == "remove":
+        return Plan([], own, [])
     taken = {rule.name.casefold() for rule in held}
-    added = []
-    with attributed(reason=reason or f"From the rule pack {name}"):
-        for spec in pack.specs:
-            if copy_of(spec, pack, held) is None:
-                title = f"{spec.name} ({name})" if spec.name.casefold() in taken else spec.name
-                added.append(_fill(Rule(warehouse=warehouse, name=title, pack=name), spec, pack))
-    return added
+    plan, specs = Plan([], [], []), {}
+    for spec in pack.specs:
+        if rule := copy_of(spec, pack, own):
+            specs[rule.pk] = spec
+        else:
+            title = f"{spec.name} ({name})" if spec.name.casefold() in taken else spec.name
+            plan.saves.append(_fill(Rule(warehouse=warehouse, name=title, pack=name), spec, pack))
+    for rule in own:
+        if action != "update" or rule.pack_version >= pack.version:
+            continue
+        if is_edited(rule, pack):
+            plan.kept.append(rule)
+        elif rule.pk in specs:
+            plan.saves.append(_fill(rule, specs[rule.pk], pack))
+        else:
+            plan.deletes.append(rule)
+    return plan
 
 
 @transaction.atomic
-def update_pack(warehouse: Warehouse, name: str, reason: str = "") -> list[Rule]:
-    """Bring a pack's rules to its present version. Returns the edited ones, which are kept."""
-    pack = read_pack(name)
-    held = list(warehouse.rules.filter(pack=name))
-    specs = {rule.pk: spec for spec in pack.specs if (rule := copy_of(spec, pack, held))}
-    kept = []
-    with attributed(reason=reason or f"Version {pack.version} of the rule pack {name}"):
-        for rule in held:
-            if rule.pack_version >= pack.version:
-                continue
-            if is_edited(rule, pack):
-                kept.append(rule)
-            elif rule.pk in specs:
-                _fill(rule, specs[rule.pk], pack)
-            else:
-                rule.delete()
-    add_pack(warehouse, name, reason)
-    return kept
-
-
-@transaction.atomic
-def remove_pack(warehouse: Warehouse, name: str, reason: str = "") -> None:
-    if not warehouse.rules.exclude(pack=name).filter(enabled=True).exists():
+def change_pack(warehouse: Warehouse, name: str, action: str, reason: str = "") -> Plan:
+    if action == "remove" and not warehouse.rules.exclude(pack=name).filter(enabled=True).exists():
         raise InputError("That would leave no rule, and all would look clear. Add another first.")
-    with attributed(reason=reason or f"Removed the rule pack {name}"):
-        for rule in warehouse.rules.filter(pack=name):
+    plan = plan_change(warehouse, name, action)
+    usual = f"{'Removed' if action == 'remove' else 'From'} the rule pack {name}"
+    with attributed(reason=reason or usual):
+        for rule in plan.deletes:
             rule.delete()
+        for rule in plan.saves:
+            rule.save()
+    return plan
+
+
+def add_pack(warehouse: Warehouse, name: str) -> list[Rule]:
+    """Copy in those of a pack's rules that the warehouse lacks."""
+    return change_pack(warehouse, name, "add").saves
 
 
 def copy_of(spec: RuleSpec, pack: Pack, held: list[Rule]) -> Rule | None:
@@ -86,7 +92,6 @@ def give_default_rules(instance: Warehouse, created: bool, raw: bool, **_: Any) 
 def _fill(rule: Rule, spec: RuleSpec, pack: Pack) -> Rule:
     rule.plugin, rule.settings, rule.citation = spec.plugin, dict(spec.settings), spec.citation
     rule.pack_key, rule.pack_version, rule.pack_digest = spec.key, pack.version, _digest(spec)
-    rule.save()
     return rule
 
 

@@ -7,6 +7,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 
 from compliance import rulebook
+from compliance.advice.preview import effects_of
 from compliance.models import Rule
 from compliance.packs import Pack, pack_names, read_pack
 from warehouse.pages.forms import ReasonForm
@@ -45,7 +46,8 @@ def change(visit: Visit) -> HttpResponse:
         messages.success(visit.request, f"{done} the pack {pack.title}.")
         return redirect(back)
     return visit.render(
-        "pages/form.html",
+        "compliance/pack_confirm.html",
+        groups=_effects(rulebook.plan_change(visit.warehouse, name, action)),
         title=f"{action.capitalize()} the pack {pack.title}?",
         intro=intro,
         form=form,
@@ -56,13 +58,20 @@ def change(visit: Visit) -> HttpResponse:
 
 
 def _apply(visit: Visit, name: str, action: str, reason: str) -> None:
-    if action == "add":
-        rulebook.add_pack(visit.warehouse, name, reason)
-    elif action == "remove":
-        rulebook.remove_pack(visit.warehouse, name, reason)
-    elif kept := rulebook.update_pack(visit.warehouse, name, reason):
+    if kept := rulebook.change_pack(visit.warehouse, name, action, reason).kept:
         names = ", ".join(rule.name for rule in kept)
         messages.warning(visit.request, f"Edited here, and so not updated: {names}.")
+
+
+def _effects(plan: rulebook.Plan) -> list[tuple[str, list[Any]]]:
+    effects = [effects_of(rule) for rule in plan.saves]
+    effects += [effects_of(rule, deleting=True) for rule in plan.deletes]
+    groups: dict[str, list[Any]] = {
+        "open": [finding for each in effects for finding in each.opens],
+        "get worse": [finding for each in effects for finding in each.worsens],
+        "close": [alarm for each in effects for alarm in each.closes],
+    }
+    return [(verb, found) for verb, found in groups.items() if found]
 
 
 def _card(pack: Pack, held: list[Rule], kinds: set[str]) -> dict[str, Any]:

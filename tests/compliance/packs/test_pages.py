@@ -31,6 +31,10 @@ def change(client, hall, pack, action):
 def test_a_pack_is_judged_once_added_and_gone_once_removed(hall, officer):
     make.make_pallet(hall, "A", "acid", 600, at=(2, 2))
     make.make_pallet(hall, "B", "base", 500, at=(30, 2))
+    asked = officer.get(reverse("pack-change", args=[hall.pk]), {"pack": "ifc", "do": "add"})
+    assert "1 alarm would open" in asked.text
+    assert "1,100 gal" in asked.text
+    assert not hall.rules.filter(pack="ifc")
     assert "Edited" not in change(officer, hall, "ifc", "add").text
     judge(hall.pk)
     assert "1,100 gal" in hall.alarms.get(cleared_at=None).message
