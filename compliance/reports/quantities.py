@@ -70,7 +70,8 @@ def build(warehouse: Warehouse, chosen: dict[str, Any]) -> doc.Document:
         blocks.append(doc.Paragraph(text, "warning"))
     over = sum(each.measured > each.limit for each in readings)
     facts = [("Limits", len(readings)), ("Exceeded", over), ("Counted at", state.judged_at)]
-    blocks.append(doc.Facts(facts))
+    scope = "These are the limits of the rules that are switched on. Other stock is held to none."
+    blocks += [doc.Facts(facts), doc.Paragraph(scope, "muted")]
     if readings:
         title = "Share of each limit (the line), drawn up to twice it" + (
             f", for the first {MOST_BARS}" * (len(readings) > MOST_BARS)

@@ -7,6 +7,7 @@ from compliance.judge import judge
 from compliance.reports.document import Plan
 from compliance.reports.render import as_file
 from compliance.reports.report import stamp
+from compliance.rulebook import add_pack
 from tests import factories as make
 from tests.compliance.reports.conftest import built, pdf_pages, rows, utc
 from tests.warehouse.pages.browsing import signed_in
@@ -38,9 +39,13 @@ def test_the_inventory_statement_adds_up_and_hides_no_unknown(stocked):
 
 
 def test_quantities_stand_against_their_limits(stocked):
-    report = built("quantities", stocked)
-    worst = rows(report, "Limits")[0]
-    assert (worst[1], worst[6]) == (5000, "Over the limit")
+    assert rows(built("quantities", stocked), "Limits")[0][1:3] == (155, 1000)
+    add_pack(stocked, "ifc")
+    make.make_pallet(stocked, "B", "base", gal=400, at=(18, 18))
+    judge(stocked.pk)
+    report = built("quantities", stocked, containing="west")
+    corrosive = next(row for row in rows(report, "Limits") if "corrosive, liquid" in row[0])
+    assert (*corrosive[1:4], corrosive[6]) == (555, 500, "gal", "Over the limit")
     assert ("West", "Acid", "155 gal", 2) in rows(report, "Stock by control area")
 
 
