@@ -26,9 +26,9 @@ MENUS = {
         "Storage rules": "rule-list",
         "Rule packs": "pack-list",
         "Exemptions": "exemption-list",
+        "Reports": "reports",
         "Audit trail": "auditentry-list",
     },
-    "Reports": {"Reports": "reports"},
     "Floor": {
         "Zones and control areas": "zone-list",
         "Walls": "wall-list",

@@ -4,6 +4,7 @@ from zoneinfo import ZoneInfo
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from warehouse.audit.trail import Values
 from warehouse.errors import InputError
@@ -31,9 +32,8 @@ class MonitoringGap(models.Model):
 
 
 def report_choices() -> list[tuple[str, str]]:
-    from compliance.reports.catalogue import REPORTS  # it imports the models
-
-    return [(slug, report.title) for slug, report in REPORTS.items() if report.schedulable]
+    reports = import_string("compliance.reports.catalogue.REPORTS")  # it imports the models
+    return [(slug, report.title) for slug, report in reports.items() if report.schedulable]
 
 
 class ReportSchedule(Audited):

@@ -21,7 +21,7 @@ def words(cell: Cell, time_zone: str = "UTC") -> str:
             return _duration(cell)
         case float() | Decimal():
             # A small amount must not read as nothing.
-            places = 2 if abs(cell) >= 1 or not cell else 2 - Decimal(cell).adjusted()
+            places = max(2, 2 - Decimal(cell).adjusted()) if cell else 2
             return f"{cell:,.{places}f}".rstrip("0").rstrip(".")
         case int():
             return f"{cell:,}"
