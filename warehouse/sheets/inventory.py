@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any
 
 from warehouse.classification import parse_storage_class, parse_transport_classes
 from warehouse.errors import InputError
@@ -40,9 +40,6 @@ COLUMNS = {
 }  # fmt: skip
 _REQUIRED = ("pallet", "material", "hazards", "quantity")
 NUMERIC = ("quantity", "x", "y", "length", "width", "container_size", "density")
-
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -164,7 +161,7 @@ class _Reader:
             cas=self._read(index, "cas", cas_number),
         )
 
-    def _try(self, fallback: T, read: Callable[..., T], *arguments: object) -> T:
+    def _try(self, fallback: Any, read: Callable[..., Any], *arguments: object) -> Any:
         try:
             return read(*arguments)
         except CellError as error:
