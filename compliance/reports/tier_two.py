@@ -41,6 +41,12 @@ def build(warehouse: Warehouse, asked: dict[str, Any]) -> Document:
     start, end = (midnight(date(each, 1, 1), warehouse) for each in (year, year + 1))
     first, now = first_time(warehouse.pk), timezone.now()
     has_unknown_loads = any(pk is None for pk, _ in found.unweighed)
+    holders = {
+        pk
+        for each in found.figures
+        if not each.chemical.is_product and each.is_reportable is not False
+        for pk in each.chemical.shares
+    }
     warnings = []
     if first > start:
         day = first.astimezone(ZoneInfo(warehouse.time_zone)).date()
@@ -52,7 +58,7 @@ def build(warehouse: Warehouse, asked: dict[str, Any]) -> Document:
 
     def rows(*, of_products: bool) -> list[list[Cell]]:
         chosen = (each for each in found.figures if each.chemical.is_product == of_products)
-        return [_row(each, has_unknown_loads) for each in chosen]
+        return [_row(each, has_unknown_loads, holders) for each in chosen]
 
     blocks: list[Block] = [
         *([Paragraph(" ".join(warnings), "warning")] if warnings else []),
@@ -82,10 +88,13 @@ def build(warehouse: Warehouse, asked: dict[str, Any]) -> Document:
     return Document(f"Tier II figures for {year}", blocks, (start, min(end, now)), wide=True)
 
 
-def _row(figures: Figures, has_unknown_loads: bool) -> list[Cell]:
+def _row(figures: Figures, has_unknown_loads: bool, holders: set[int]) -> list[Cell]:
+    """`holders` are the materials with a substance that is reportable, or may be."""
     chemical, verdict = figures.chemical, figures.is_reportable
     if has_unknown_loads and not verdict:
         verdict = None
+    by_substance = verdict is False and chemical.is_product and holders & chemical.shares.keys()
+    words = "See its substances" if by_substance else _VERDICTS[verdict]
     notes = []
     if chemical.planning_quantity_lb:
         notes.append(
@@ -99,7 +108,7 @@ def _row(figures: Figures, has_unknown_loads: bool) -> list[Cell]:
     if figures.maximum_lb:
         amounts = [*_amount(figures.maximum_lb), *_amount(figures.average_lb)]
     return [
-        *(chemical.name, chemical.cas, chemical.threshold_lb, _VERDICTS[verdict]),
+        *(chemical.name, chemical.cas, chemical.threshold_lb, words),
         *(*amounts, len(figures.daily_lb), " ".join(notes)),
     ]
 

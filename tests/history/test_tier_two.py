@@ -68,7 +68,7 @@ def test_a_substance_is_summed_over_products_and_met_when_equalled(hall, clock, 
     receive(hall, product("Trace", 1), 9000)
     found = rows(hall, clock.year)
     assert found["Sulfuric acid"][:2] == [500, verdict]
-    assert found["Strong"][1] == "No"
+    assert found["Strong"][1] == {"Yes": "See its substances", "No": "No"}[verdict]
 
 
 def test_products_that_were_never_there_together_are_not_summed(hall, clock):
@@ -94,7 +94,7 @@ def test_unknown_contents_and_unknown_shares_are_never_a_no(hall, clock):
     receive(hall, product("Strength not given", cas="7664-93-9"), 10)
     found = rows(hall, clock.year)
     verdicts = [found[name][1] for name in ("Known", "Strength not given", "Sulfuric acid")]
-    assert verdicts == ["No", "Cannot tell", "Cannot tell"]
+    assert verdicts == ["See its substances", "Cannot tell", "Cannot tell"]
     hall.pallets.create(code="BARE")
     found = rows(hall, clock.year)
     assert found["Known"][1] == "Cannot tell"
