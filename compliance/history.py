@@ -18,7 +18,6 @@ class PastAlarm(NamedTuple):
     opened_at: datetime
     # Its state, status and wording at its last step, since what changes in between is not kept.
     values: Values
-    recorded_at: datetime
 
 
 def alarms_at(moment: Moment) -> list[PastAlarm]:
@@ -31,7 +30,7 @@ def alarms_at(moment: Moment) -> list[PastAlarm]:
         for entry in steps_of(ids).filter(time__lte=moment.time):
             values = entry.after_values or {}
             if "status" in values:
-                found[entry.object_id] = PastAlarm(*known[entry.object_id], values, entry.time)
+                found[entry.object_id] = PastAlarm(*known[entry.object_id], values)
     rank = Alarm.Status.values.index
     return sorted(found.values(), key=lambda alarm: (-rank(alarm.values["status"]), -alarm.id))
 

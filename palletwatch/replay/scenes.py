@@ -3,8 +3,6 @@
 from decimal import Decimal
 from typing import Any
 
-from django.utils import timezone
-
 from compliance.history import PastAlarm, alarms_at
 from compliance.models import Alarm, Rule
 from compliance.rules.figures import rounded_apart
@@ -104,11 +102,11 @@ def _places(moment: Moment, kind: Kind, ids: list[int]) -> list[Part]:
 
 
 def _alarm(alarm: PastAlarm) -> Part:
-    values, recorded = alarm.values, f"{timezone.localtime(alarm.recorded_at):%H:%M:%S}"
-    gap = None
-    if alarm.kind == "separation" and values["measured"] and values["limit"]:
+    values, gap = alarm.values, None
+    is_too_close = alarm.kind == "separation" and values["status"] != Alarm.Status.WARNING
+    if is_too_close and values["measured"] and values["limit"]:
         measured, _ = rounded_apart(Decimal(values["measured"]), Decimal(values["limit"]), 1)
-        gap = f"{measured:,f} {values['unit']} at {recorded}"
+        gap = f"was {measured:,f} {values['unit']}"
     return {name: values[name] for name in ("rule_name", "status", "pallets", "message")} | {
         "id": alarm.id,
         "kind": alarm.kind,
