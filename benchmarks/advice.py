@@ -14,7 +14,7 @@ import django
 from benchmarks import Figures
 
 PALLETS, ROWS, BAYS, LEVELS = 10_000, 40, 80, 4
-ROUNDS = 30
+ROUNDS = 9
 DOOR_M = (48.0, 60.0)
 
 
