@@ -1,8 +1,9 @@
 """Quantities against their limits, as the rules last counted them."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 from django import forms
 
@@ -18,7 +19,8 @@ NEAR_SHARE = Decimal("0.8")
 MOST_BARS = 25
 
 
-class _Reading(NamedTuple):
+@dataclass(frozen=True)
+class _Reading:
     name: str
     citation: str
     measured: Decimal

@@ -40,7 +40,7 @@ class PeriodForm(ReportForm):
 
     def prepare(self) -> None:
         self.today = today_at(self.warehouse)
-        self.initial |= {"since": self.today - timedelta(days=29), "until": self.today}
+        self.initial = {"since": self.today - timedelta(days=29), "until": self.today}
 
     def clean(self) -> dict[str, Any]:
         since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")

@@ -107,8 +107,8 @@ def _spots(warehouse: Warehouse) -> dict[int, Spot]:
     points_m = np.array([row[1:3] for row in rows], float).reshape(-1, 2)
     zones = defaultdict(list)
     for zone in warehouse.zones.all():
-        for i in np.flatnonzero(shapely.intersects_xy(shapely.Polygon(zone.outline_m), points_m)):
-            zones[int(i)].append(zone)
+        for row in np.flatnonzero(shapely.intersects_xy(shapely.Polygon(zone.outline_m), points_m)):
+            zones[int(row)].append(zone)
     heard_since = timezone.now() - timedelta(seconds=warehouse.stale_after_s)
     spots = {}
     for i, (pk, x_m, y_m, source, observed_at) in enumerate(rows):

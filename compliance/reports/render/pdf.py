@@ -29,7 +29,7 @@ def write_pdf(document: Document, stamp: Stamp) -> bytes:
             story = _story(document, stamp, width * excess)
         story = [platypus.KeepInFrame(width, height, story, mode="shrink")]
 
-    class Stamped(Canvas):  # type: ignore[misc]
+    class Stamped(Canvas):
         def showPage(self) -> None:  # noqa: N802
             _footer(self, document, stamp, width)
             super().showPage()

@@ -30,7 +30,7 @@ def flowables(block: Block, width: float, time_zone: str) -> Iterator[Any]:
         case Paragraph(tone="muted"):
             yield paragraph(block.text, _SIZE, colour=figures.GREY)
         case Paragraph():
-            style = [
+            style: list[Any] = [
                 _FONT,
                 ("BACKGROUND", (0, 0), (0, 0), _BOXES[block.tone]),
                 ("LINEBEFORE", (0, 0), (0, 0), 3, figures.COLOURS[block.tone]),
@@ -67,7 +67,7 @@ def _table(table: Table, width: float, time_zone: str) -> Iterator[Any]:
         yield from flowables(Paragraph(text, "warning"), width, time_zone)
     texts = [[printable(words(cell, time_zone)) for cell in row] for row in table.rows[:MAX_ROWS]]
     widths, numeric = _widths(table, texts, width), numeric_columns(table)
-    style = [
+    style: list[Any] = [
         *(_FONT, _TOP, ("TEXTCOLOR", (0, 0), (-1, -1), INK)),
         ("BACKGROUND", (0, 0), (-1, 0), "#eef1f5"),
         ("LINEBELOW", (0, 0), (-1, -1), 0.4, FAINT),
@@ -118,7 +118,11 @@ def _figure(block: Chart | Plan, width: float) -> Iterator[Any]:
             else shapes.Polygon(flat, fillColor=HexColor(colour), strokeColor=None)
         )
     for x, y, text, anchor, colour in figure.labels:
-        look = {"fontName": REGULAR, "fontSize": figures.FONT_SIZE * scale, "textAnchor": anchor}
+        look: dict[str, Any] = {
+            "fontName": REGULAR,
+            "fontSize": figures.FONT_SIZE * scale,
+            "textAnchor": anchor,
+        }
         shown = figures.shorten(printable(text), max(len(text), 28))
         place = (x * scale, (figure.height - y) * scale)
         drawing.add(shapes.String(*place, shown, fillColor=HexColor(colour), **look))

@@ -4,6 +4,7 @@ import unicodedata
 from functools import cache
 from xml.sax.saxutils import escape
 
+from reportlab.lib.colors import HexColor
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
@@ -13,9 +14,10 @@ from warehouse.drawing import INK
 
 REGULAR, BOLD = "Vera", "VeraBd"
 
-pdfmetrics.registerFont(TTFont(REGULAR, "Vera.ttf"))
+_REGULAR_FONT = TTFont(REGULAR, "Vera.ttf")
+pdfmetrics.registerFont(_REGULAR_FONT)
 pdfmetrics.registerFont(TTFont(BOLD, "VeraBd.ttf"))
-_GLYPHS = pdfmetrics.getFont(REGULAR).face.charToGlyph
+_GLYPHS = _REGULAR_FONT.face.charToGlyph
 
 
 def printable(text: str) -> str:
@@ -41,6 +43,6 @@ def _style(size: float, font: str, colour: str, right: bool) -> ParagraphStyle:
         fontName=font,
         fontSize=size,
         leading=size * 1.3,
-        textColor=colour,
+        textColor=HexColor(colour),
         alignment=2 if right else 0,
     )
