@@ -4,9 +4,9 @@ import json
 from collections.abc import Collection
 from datetime import datetime
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from django.db.models import Max, Q
+from django.db.models import F, Max, Q, QuerySet
 
 from warehouse.audit.trail import Values
 from warehouse.models import Audited, AuditEntry, Warehouse
@@ -37,11 +37,8 @@ class Moment:
         self, model: type[AuditedT], ids: Collection[int] | None = None, *conditions: Q
     ) -> dict[int, AuditedT]:
         """Those that existed, by id. `conditions` are on the last entry of each."""
-        edits = AuditEntry.objects.filter(
-            warehouse_id=self.warehouse_id if model.warehouse_path else None,
-            action__in=edit_actions(model),
-            sequence__lte=self.sequence,
-        )
+        owner_id = self.warehouse_id if model.warehouse_path else None
+        edits = entries_of(owner_id, edit_actions(model)).filter(position__lte=self.sequence)
         parts = [edits] if ids is None else [edits.filter(object_id__in=c) for c in chunks(ids)]
         found = {}
         for part in parts:
@@ -50,6 +47,12 @@ class Moment:
             for pk, after in entries.order_by().values_list("object_id", "after"):
                 found[pk] = rebuilt(model, pk, json.loads(after))
         return dict(sorted(found.items()))
+
+
+def entries_of(warehouse_id: int | None, actions: list[str]) -> QuerySet[Any]:
+    """Bound these by `position`: given `sequence`, SQLite reads a warehouse's every entry."""
+    entries = AuditEntry.objects.filter(warehouse_id=warehouse_id, action__in=actions)
+    return entries.alias(position=F("sequence") + 0)
 
 
 def null(field: str) -> Q:

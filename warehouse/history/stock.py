@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from warehouse.history.moments import Moment, chunks, null
-from warehouse.models import AuditEntry, Material, Pallet, PalletLine
+from warehouse.history.moments import Moment, chunks, entries_of, null
+from warehouse.models import Material, Pallet, PalletLine
 
 
 class Stock(NamedTuple):
@@ -19,9 +19,8 @@ def stock_at(moment: Moment) -> Stock:
 
 def lines_at(moment: Moment, pallets: Collection[int]) -> dict[int, list[PalletLine]]:
     # A line never changes its pallet, so it is either still there or has been deleted since.
-    deleted = AuditEntry.objects.filter(
-        warehouse_id=moment.warehouse_id, action="palletline.deleted", sequence__gt=moment.sequence
-    )
+    deleted = entries_of(moment.warehouse_id, ["palletline.deleted"])
+    deleted = deleted.filter(position__gt=moment.sequence)
     line_ids: set[int] = set()
     for ids in chunks(pallets):
         line_ids.update(PalletLine.objects.filter(pallet__in=ids).values_list("pk", flat=True))
