@@ -98,7 +98,7 @@ def test_it_finds_a_stacked_pallet():
 
 
 @pytest.mark.parametrize("gap_s", [0, 3600])
-@pytest.mark.parametrize("to_m", [(3.5, 3, 0), (8, 7, 0)])
+@pytest.mark.parametrize("to_m", [(3.5, 3, 0), (2.8, 3.45, 0), (8, 7, 0)])
 def test_a_tag_carried_away_is_found_at_once(gap_s, to_m):
     tracker, path = new(), standing(to_m, 10 + gap_s, 12 + gap_s)
     tracker.update(heard(standing((3, 3, 0), 0, 10)))

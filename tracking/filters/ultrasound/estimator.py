@@ -29,6 +29,7 @@ LEAST_EFFECTIVE = 25.0
 MOST_STAGES, BLUR_PER_SPREAD = 8, 0.25
 LONGEST_GAP_S = 120.0  # particles spread no further after this
 MOST_DOUBTS = 3
+DOUBT_KEPT, MOST_KEPT_DOUBT_M = 0.6, 1.0  # a longer jump starts a search instead
 LEAST_RADIUS_M = 0.01
 
 
@@ -103,9 +104,13 @@ def _advance(
         track["height_m"] = scratch.mean[Z]
     # Three ranges fit some height even if one is an echo.
     radius_m = math.hypot(radius_m, scratch.mean[Z] - track["height_m"])
+    track["doubt_m"] *= 0.0 if searching else DOUBT_KEPT
     if doubted:  # under a ceiling, a range changes by much less than the place does
         for slot in range(new):
             radius_m = max(radius_m, 2 * abs(residual(track, setup, scratch, slot)[0]))
+        if misfits > 1:  # one is more likely an echo than a move
+            track["doubt_m"] = min(radius_m, MOST_KEPT_DOUBT_M)
+    radius_m = max(radius_m, track["doubt_m"])
     if placed or not searching:
         _keep(track, kept, setup, scratch, stream, count, searching)
     if heard > 2 and (placed or misfits > 0):

@@ -28,6 +28,7 @@ TRACK = np.dtype(
         ("height_m", "f8"),  # the last that spare ranges confirmed
         ("log_noise", "f8"),  # of how much noisier its ranges are than the model says
         ("doubts", "f8"),  # steps in a row at which misfits left it unplaced
+        ("doubt_m", "f8"),  # fades over the steps that the cloud takes to catch up
         # The latest range of each beacon lately heard, newest first.
         ("heard", "f8"),
         ("beacon", "f8", MOST_HEARD),
