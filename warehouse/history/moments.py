@@ -71,7 +71,7 @@ def edit_actions(model: type[Audited]) -> list[str]:
 
 def rebuilt(model: type[AuditedT], pk: int, values: Values) -> AuditedT:
     """A field that is newer than the entry takes its default, as the stored row did."""
-    given = {}
+    given: Values = {}
     for field in model._meta.concrete_fields:
         if field.name not in values:
             continue
