@@ -1,7 +1,5 @@
 """Stays subscribed to one MQTT broker, and hands on each message as a line."""
 
-import ipaddress
-import re
 import ssl
 import threading
 import time
@@ -16,13 +14,13 @@ from paho.mqtt.reasoncodes import ReasonCode
 from hardware.contract import Driver
 from hardware.outlet import Deliver, Outlet, Report
 from hardware.screening import printable
+from warehouse.addresses import tls_context
 from warehouse.errors import InputError
 
 KEEPALIVE_S = 10  # a broker that falls silent is given up within twice this
 POLL_S = 0.05
 MAX_MESSAGE_BYTES = 256 * 1024
 
-_HOST_NAME = re.compile(r"\w[\w-]{0,62}(?:\.\w[\w-]{0,62})*\.?", re.ASCII)
 _TOPIC_ESCAPES = str.maketrans({" ": "%20", "\r": "%0D", "\n": "%0A"})
 _ONE_LINE = bytes.maketrans(b"\r\n", b"  ")
 _WRONG_CREDENTIALS = ("Bad user name or password", "Not authorized")
@@ -43,28 +41,6 @@ class Broker:
 
     def __str__(self) -> str:
         return "{}:{}".format(*self.address)
-
-
-def check_host(host: str) -> None:
-    try:
-        ipaddress.ip_address(host)
-    except ValueError:
-        if not _HOST_NAME.fullmatch(host):
-            # Not repeated, since a pasted URL may hold a password.
-            raise InputError(
-                "Give the broker's host name or IP address alone, such as broker.example.com."
-            ) from None
-
-
-def tls_context(ca: str) -> ssl.SSLContext:
-    if "PRIVATE KEY" in ca:
-        raise InputError("That holds a private key. Give the CA's certificate alone.")
-    try:
-        return ssl.create_default_context(cadata=ca or None)
-    except (ssl.SSLError, TypeError, ValueError) as error:
-        raise InputError(
-            "That is not a certificate in PEM form, which starts -----BEGIN CERTIFICATE-----."
-        ) from error
 
 
 def topics_of(driver: Driver) -> list[str]:

@@ -1,6 +1,10 @@
-"""The product's settings, on a throwaway data folder whatever the environment says."""
+"""The product's settings, on a throwaway data folder whatever the environment says.
+
+With TEST_ON_POSTGRESQL=1, the in-process tests use a throwaway PostgreSQL instead of SQLite.
+"""
 
 import atexit
+import contextlib
 import os
 import shutil
 import tempfile
@@ -10,6 +14,13 @@ atexit.register(shutil.rmtree, _data, ignore_errors=True)
 os.environ["PALLETWATCH_DATA"] = _data
 os.environ.pop("DATABASE_URL", None)
 os.environ.pop("REDIS_URL", None)
+
+if os.environ.get("TEST_ON_POSTGRESQL"):
+    from tests.support.processes import postgresql
+
+    _cleanup = contextlib.ExitStack()
+    atexit.register(_cleanup.close)
+    os.environ["DATABASE_URL"] = f"{_cleanup.enter_context(postgresql())}/postgres"
 
 from palletwatch.settings import *  # noqa: E402, F403
 

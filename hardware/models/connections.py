@@ -8,9 +8,10 @@ from django.db import models
 from hardware.contract import Driver, drivers
 from hardware.models.captures import Capture
 from hardware.models.states import ConnectionState
-from hardware.mqtt_link import Broker, check_host, tls_context
+from hardware.mqtt_link import Broker
 from hardware.serial_line import check_port_url
 from tracking.models import Installation, Tag
+from warehouse.addresses import check_host, tls_context
 from warehouse.audit.trail import Values
 from warehouse.errors import InputError
 from warehouse.models import Audited, fields

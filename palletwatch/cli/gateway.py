@@ -17,9 +17,10 @@ import httpx
 from hardware.gateway.reader import Source, read
 from hardware.gateway.spool import Spool
 from hardware.gateway.uplink import Uplink
-from hardware.mqtt_link import Broker, check_host, tls_context
+from hardware.mqtt_link import Broker
 from hardware.saved_text import text_blocks
 from hardware.serial_line import check_port_url
+from warehouse.addresses import check_host, tls_context
 from warehouse.errors import InputError
 
 MAX_FILE_BYTES = 1024 * 1024

@@ -6,16 +6,28 @@ from tests.support.stack import running_stack
 
 
 @pytest.fixture(scope="session")
-def single_stack(tmp_path_factory):
+def _single_stack(tmp_path_factory):
     """Shared by all tests, so each makes a warehouse of its own."""
     with running_stack("single", tmp_path_factory.mktemp("single")) as stack:
         yield stack
 
 
 @pytest.fixture(scope="session")
-def workers_stack(tmp_path_factory):
+def _workers_stack(tmp_path_factory):
     with running_stack("workers", tmp_path_factory.mktemp("workers")) as stack:
         yield stack
+
+
+@pytest.fixture(scope="module")
+def single_stack(_single_stack):
+    with _single_stack.awake():
+        yield _single_stack
+
+
+@pytest.fixture(scope="module")
+def workers_stack(_workers_stack):
+    with _workers_stack.awake():
+        yield _workers_stack
 
 
 @pytest.fixture(params=["single", "workers"])

@@ -2,10 +2,11 @@
 
 import os
 import secrets
+import signal
 import subprocess
 import sys
 import textwrap
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 import httpx
 
@@ -54,6 +55,20 @@ class Stack:
         self.api.close()
         for process in self.processes.values():
             process.kill()
+
+    @contextmanager
+    def awake(self):
+        """Frozen afterwards: its sweeps would take a share of the machine from every later test."""
+        self._signal(signal.SIGCONT)
+        try:
+            yield
+        finally:
+            self._signal(signal.SIGSTOP)
+
+    def _signal(self, number):
+        for process in self.processes.values():
+            with suppress(ProcessLookupError):
+                os.killpg(process.popen.pid, number)
 
     def spawn(self, name, *arguments):
         log = self.folder / f"{name}.log"
