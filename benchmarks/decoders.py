@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from benchmarks import Figures, least_times_s
-from hardware.contract import Driver, Kind, Reading, drivers
+from hardware.contract import REPORT_KINDS, Driver, Kind, Reading, Report, drivers
 
 TARGET_READINGS_PER_S = 100_000
 INSTANTS = 5_000
@@ -18,7 +18,7 @@ _ID_STYLES = ("{}", "{:04X}", "{:012X}", "{:016x}", "02:00:00:AA:00:{:02X}")
 
 
 class Instant(NamedTuple):
-    readings: list[Reading]
+    readings: list[Reading] | list[Report]
     data: bytes
 
 
@@ -27,8 +27,13 @@ def make(name: str) -> Driver:
     return plugin(plugin.parse_settings({}))
 
 
-def sample(name: str, kind: Kind, instants: int) -> list[Instant]:
-    """Seeded readings of one tag and their bytes. Empty if the driver cannot encode that kind."""
+def sample(name: str, kind: Kind | None, instants: int) -> list[Instant]:
+    """Seeded readings of one tag and their bytes. Empty if the driver cannot encode that kind.
+
+    With no kind, they are a vehicle's reports.
+    """
+    if kind is None:
+        return _reports(make(name), instants)
     for style in _ID_STYLES:
         driver, chance = make(name), random.Random(1)
         beacons_m = {style.format(number): (float(number), 2.0, 3.0) for number in range(1, 5)}
@@ -43,9 +48,22 @@ def sample(name: str, kind: Kind, instants: int) -> list[Instant]:
     return []
 
 
-def usual_kind(name: str) -> Kind:
+def usual_kind(name: str) -> Kind | None:
+    if drivers.get(name).only_reports:
+        return None
     sensor = drivers.get(name).sensor
     return sensor.kind if sensor else Kind.POSITION
+
+
+def _reports(driver: Driver, instants: int) -> list[Instant]:
+    reports = (
+        Report(REPORT_KINDS[step % 4], "Truck 1", f"P-{step}", step % 7 / 2, START_S + step)
+        for step in range(instants)
+    )
+    try:
+        return [Instant([report], driver.encode_reports([report])) for report in reports]
+    except NotImplementedError:
+        return []
 
 
 def _readings(
@@ -63,7 +81,7 @@ def _readings(
 
 def _decode(name: str, pieces: list[bytes], expected: int) -> None:
     driver = make(name)
-    count = sum(len(driver.feed(piece).readings) for piece in pieces)
+    count = sum(len(each.readings) + len(each.reports) for each in map(driver.feed, pieces))
     if count + len(driver.finish().readings) != expected:
         raise RuntimeError(f"{name} decoded {count:,} of {expected:,} readings.")
 
@@ -79,7 +97,7 @@ def run() -> Figures:
             counts[name] = sum(len(instant.readings) for instant in instants)
             works.append(partial(_decode, name, pieces, counts[name]))
     rates = {
-        f"{name}_readings_per_s": count / time_s
+        f"{name}_{'reports' if usual_kind(name) is None else 'readings'}_per_s": count / time_s
         for (name, count), time_s in zip(counts.items(), least_times_s(*works), strict=True)
     }
     return {**rates, "target_readings_per_s": TARGET_READINGS_PER_S}

@@ -18,6 +18,7 @@ __all__ = [
     "Port",
     "Reading",
     "Reject",
+    "Report",
     "Sensor",
 ]
 
@@ -42,6 +43,20 @@ class Battery(NamedTuple):
     percent: float = math.nan
 
 
+REPORT_KINDS = ("lift", "put_down", "scan", "height")
+
+
+class Report(NamedTuple):
+    """What a vehicle did or scanned. Build it with keywords."""
+
+    kind: str  # one of REPORT_KINDS
+    vehicle: str = ""  # empty for the vehicle that has the connection's own tag
+    label: str = ""  # as scanned
+    fork_height_m: float = math.nan
+    time_s: float = math.nan  # Unix time; else the arrival time counts
+    report_id: str = ""  # the same id from the same vehicle counts once
+
+
 class Reject(NamedTuple):
     reason: str  # one of a few fixed phrases, since rejects are counted by it
     sample: str  # the offending input, for a person to look at
@@ -52,6 +67,7 @@ class Decoded:
     readings: list[Reading] = field(default_factory=list)
     rejects: list[Reject] = field(default_factory=list)
     batteries: list[Battery] = field(default_factory=list)
+    reports: list[Report] = field(default_factory=list)
 
 
 class Port(Protocol):
@@ -74,6 +90,7 @@ class Driver(Plugin, ABC):
     # An installation that has chosen no filter takes these from its first connection.
     filter: ClassVar[str] = ""
     filter_settings: ClassVar[Mapping[str, Any]] = {}
+    only_reports: ClassVar[bool] = False  # it measures nothing, so its silence is no fault
 
     def __init__(self, settings: Any) -> None:
         self.settings = settings
@@ -84,6 +101,10 @@ class Driver(Plugin, ABC):
 
         Bad input becomes a Reject, never an exception.
         """
+
+    def feed_request(self, body: bytes) -> Decoded:
+        """Decode an HTTP body, for a driver to which the end of a body means something."""
+        return self.feed(body)
 
     def finish(self) -> Decoded:
         """The stream has ended or broken: account for an unfinished line, and forget it."""
@@ -121,6 +142,10 @@ class Driver(Plugin, ABC):
         Raises ValueError for readings that the format cannot carry.
         """
         raise NotImplementedError(f"{self.label} cannot be simulated")
+
+    def encode_reports(self, reports: Sequence[Report]) -> bytes:
+        """What the device would send for these. Only simulation and replay need it."""
+        raise NotImplementedError(f"{self.label} sends no reports")
 
 
 drivers: Registry[Driver] = Registry("palletwatch.drivers", Driver)

@@ -6,7 +6,8 @@ import time
 from collections.abc import Iterator, Mapping
 from itertools import chain, groupby
 
-from hardware.contract import Driver, Reading
+from hardware.contract import Decoded, Driver, Reading
+from hardware.contract import Report as VehicleReport
 from hardware.lines import LineDriver
 from hardware.outlet import BATCH_S, Deliver, Outlet, Report
 from hardware.saved_text import text_blocks
@@ -19,7 +20,8 @@ STEP_BYTES = 8  # of a binary stream; less than any frame
 MAX_PIECE_BYTES = 4096  # of noise, which holds no reading to cut at
 LOOK_AHEAD_BYTES = 256 * 1024
 
-Piece = tuple[bytes, list[Reading]]
+Item = Reading | VehicleReport
+Piece = tuple[bytes, list[Item]]
 
 
 def check_capture(driver: Driver, capture: bytes) -> None:
@@ -78,10 +80,17 @@ class Replay:
                 self._outlet.take(self._restamped(encoder, list(instant)), whole=True)
         self._outlet.mark_break()
 
-    def _restamped(self, encoder: Driver, readings: list[Reading]) -> bytes:
+    def _restamped(self, encoder: Driver, items: list[Item]) -> bytes:
         now_s = time.time()
+        readings = [item._replace(time_s=now_s) for item in items if isinstance(item, Reading)]
+        reports = [  # with its old id, a report would count only in the first replay
+            item._replace(time_s=now_s, report_id="")
+            for item in items
+            if isinstance(item, VehicleReport)
+        ]
         try:
-            return encoder.encode([r._replace(time_s=now_s) for r in readings], self._beacons_m)
+            data = encoder.encode(readings, self._beacons_m) if readings else b""
+            return data + (encoder.encode_reports(reports) if reports else b"")
         except (ValueError, LookupError, NotImplementedError) as error:
             self._outlet.fault = f"Some readings cannot be given today's time: {error}"
             return b""
@@ -101,10 +110,14 @@ def _pieces(driver: Driver, capture: bytes) -> Iterator[Piece]:
         held += step
         decoded = driver.feed(step)
         is_message = not _is_stream(driver)
-        if decoded.readings or decoded.rejects or is_message or len(held) >= MAX_PIECE_BYTES:
-            yield held, decoded.readings
+        if _items(decoded) or decoded.rejects or is_message or len(held) >= MAX_PIECE_BYTES:
+            yield held, _items(decoded)
             held = b""
-    yield held, driver.finish().readings
+    yield held, _items(driver.finish())
+
+
+def _items(decoded: Decoded) -> list[Item]:
+    return [*decoded.readings, *decoded.reports]
 
 
 def _is_stream(driver: Driver) -> bool:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from hardware.contract import Battery, Decoded, Kind, Reading, Reject
+from hardware.contract import REPORT_KINDS, Battery, Decoded, Kind, Reading, Reject, Report
 
 MAX_NAME_CHARS = 64
 MAX_SAMPLE_CHARS = 200
@@ -13,6 +13,8 @@ MAX_RADIUS_M = 1_000.0
 MIN_RSSI_DBM = -150.0
 MAX_RSSI_DBM = 20.0
 MAX_SPEED_MPS = 50.0
+MAX_LABEL_CHARS = 200
+MIN_FORK_HEIGHT_M, MAX_FORK_HEIGHT_M = -0.5, 30.0
 MAX_FUTURE_S = 5.0
 MAX_AGE_S = 30 * 86_400.0
 
@@ -43,7 +45,34 @@ def screen(
         else:
             age_s = reading.age_s if math.isnan(reading.time_s) else 0.0
             readings.append(reading._replace(time_s=received_s - age_s, age_s=0.0))
-    return Decoded(readings, rejects, list(filter(_is_plausible, decoded.batteries)))
+    reports = []
+    for report in decoded.reports:
+        if reason := _report_fault(report) or _clock_fault(report.time_s, received_s):
+            rejects.append(Reject(reason, printable(" ".join([report.kind, *_given(report)]))))
+        elif received_s is None or report.time_s <= received_s:
+            reports.append(report)
+        else:
+            reports.append(report._replace(time_s=received_s))
+    return Decoded(readings, rejects, list(filter(_is_plausible, decoded.batteries)), reports)
+
+
+def _report_fault(report: Report) -> str | None:
+    if report.kind not in REPORT_KINDS:
+        return "unknown kind"
+    if max(len(report.vehicle), len(report.report_id)) > MAX_NAME_CHARS:
+        return "name too long"
+    if not (report.vehicle + report.report_id).isprintable():
+        return "unprintable name"
+    # GS1 ends a field of variable length with the group separator.
+    if len(report.label) > MAX_LABEL_CHARS or not report.label.replace("\x1d", "").isprintable():
+        return "unreadable label"
+    if report.kind == "scan" and not report.label:
+        return "label is missing"
+    if math.isnan(report.fork_height_m):
+        return "height is missing" if report.kind == "height" else None
+    if not MIN_FORK_HEIGHT_M <= report.fork_height_m <= MAX_FORK_HEIGHT_M:
+        return "absurd fork height"
+    return None
 
 
 def _is_plausible(battery: Battery) -> bool:
@@ -104,26 +133,33 @@ def _position_fault(reading: Reading) -> str | None:
 
 
 def _time_fault(reading: Reading, received_s: float | None) -> str | None:
-    if math.isinf(reading.time_s):
-        return NOT_FINITE
     if not 0 <= reading.age_s <= MAX_AGE_S:
         return "absurd age"
+    return _clock_fault(reading.time_s, received_s)
+
+
+def _clock_fault(time_s: float, received_s: float | None) -> str | None:
+    if math.isinf(time_s):
+        return NOT_FINITE
     if received_s is None:
         return None
-    if reading.time_s > received_s + MAX_FUTURE_S:
+    if time_s > received_s + MAX_FUTURE_S:
         return "time in the future"
-    if reading.time_s < received_s - MAX_AGE_S:
+    if time_s < received_s - MAX_AGE_S:
         return "time too old"
     return None
 
 
 def _describe(reading: Reading) -> str:
-    given = (
+    return printable(" ".join((Kind(reading.kind).name.lower(), *_given(reading))))
+
+
+def _given(item: Reading | Report) -> list[str]:
+    return [
         f"{name}={value}"
-        for name, value in reading._asdict().items()
+        for name, value in item._asdict().items()
         if name != "kind"
         and value != ""
         and (name, value) != ("age_s", 0)
         and not (isinstance(value, float) and math.isnan(value))
-    )
-    return printable(" ".join((Kind(reading.kind).name.lower(), *given)))
+    ]

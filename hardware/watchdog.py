@@ -51,7 +51,7 @@ def _time_silence(state: ConnectionState) -> None:
     unchanged = ConnectionState.objects.filter(pk=state.pk, heard_at=state.heard_at)
     now, horizon = timezone.now(), datetime.fromtimestamp(horizon_s(), UTC)
     limit = timedelta(seconds=state.connection.installation.warehouse.stale_after_s)
-    if not state.connection.enabled:
+    if not state.connection.enabled or state.connection.may_be_quiet:
         if state.watched_since:
             unchanged.update(watched_since=None, is_silent=False)
     elif state.watched_since is None or state.watched_since > horizon:

@@ -109,6 +109,11 @@ class Connection(Audited):
         return self.transport in (self.Transport.HTTP, self.Transport.GATEWAY)
 
     @property
+    def may_be_quiet(self) -> bool:
+        driver = drivers.loaded.get(self.driver)
+        return driver is not None and driver.only_reports
+
+    @property
     def broker(self) -> Broker:
         where = (self.mqtt_host, self.mqtt_port, self.mqtt_tls, self.mqtt_ca)
         return Broker(*where, self.mqtt_username, str(self.mqtt_password))
@@ -134,7 +139,8 @@ class Connection(Audited):
         if not self.enabled:
             Capture.objects.filter(connection=self).update(played=False)
         installation, driver = self.installation, drivers.get(self.driver)
-        is_first = before is None and installation.connections.count() == 1
+        measuring = [each for each in installation.connections.all() if not each.may_be_quiet]
+        is_first = before is None and len(measuring) == 1
         if is_first and driver.filter and not installation.filter:
             installation.filter, installation.settings = driver.filter, dict(driver.filter_settings)
             installation.save()

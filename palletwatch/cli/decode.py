@@ -9,6 +9,7 @@ from typing import BinaryIO
 import click
 
 from hardware.contract import Decoded, Driver, drivers
+from hardware.drivers.forklift import formats
 from hardware.drivers.json_http.fields import to_fields
 from hardware.lines import LineDriver
 from hardware.saved_text import text_blocks
@@ -24,7 +25,7 @@ MAX_MESSAGE_MIB = 16
 @click.argument("file", type=click.File("rb"))
 @click.option("--set", "pairs", metavar="NAME=VALUE", multiple=True, help="A setting of DRIVER.")
 def decode(driver_name: str, file: BinaryIO, pairs: tuple[str, ...]) -> None:
-    """Print the readings in a captured log as JSON lines.
+    """Print the readings or reports in a captured log as JSON lines.
 
     FILE may be - for standard input. An MQTT log is what `mosquitto_sub -v` prints.
     Rejected input is counted by reason on standard error.
@@ -38,9 +39,10 @@ def decode(driver_name: str, file: BinaryIO, pairs: tuple[str, ...]) -> None:
     samples: dict[str, str] = {}
     for piece in _decode(driver, file):
         decoded = screen(piece, received_s=None)
-        lines = (f"{json.dumps(to_fields(reading))}\n" for reading in decoded.readings)
+        items = [*map(to_fields, decoded.readings), *map(formats.to_fields, decoded.reports)]
+        lines = (f"{json.dumps(item)}\n" for item in items)
         click.echo("".join(lines), nl=False)
-        readings += len(decoded.readings)
+        readings += len(items)
         for reason, sample in decoded.rejects:
             rejects[reason] += 1
             samples.setdefault(reason, sample)

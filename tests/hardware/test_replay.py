@@ -49,13 +49,15 @@ def test_every_drivers_capture_replays_to_the_same_readings(name, monkeypatch):
     def decoded(messages):
         driver = make(name)
         pieces = [*map(driver.feed, messages), driver.finish()]
-        return [reading for piece in pieces for reading in piece.readings]
+        return [reading for piece in pieces for reading in (*piece.readings, *piece.reports)]
 
     sent = [instant.data for instant in sample(name, usual_kind(name), 3)]
     began_s = time.time()
     again = decoded(played(name, b"".join(sent), monkeypatch)[0])
     assert again
-    assert [repr(r[:7]) for r in again] == [repr(r[:7]) for r in decoded(sent)]
+    assert [repr(r._replace(time_s=0)) for r in again] == [
+        repr(r._replace(time_s=0)) for r in decoded(sent)
+    ]
     assert not any(reading.time_s < began_s - 1 for reading in again)
 
 

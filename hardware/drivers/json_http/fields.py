@@ -40,7 +40,7 @@ def from_fields(item: Any) -> list[Reading]:
     """The reading of the item's `kind`; without one, a reading for each measurement it holds."""
     if not isinstance(item, dict):
         raise BadItemError("not an object")
-    tag, time_s = name_in(item, "tag"), _time_s(item)
+    tag, time_s = name_in(item, "tag"), time_in(item)
     readings = []
     for kind in _kinds(item):
         if kind == Kind.POSITION:
@@ -103,7 +103,7 @@ def number_in(item: dict[str, Any], field: str, required: bool = True) -> float:
     return float(number)
 
 
-def _time_s(item: dict[str, Any]) -> float:
+def time_in(item: dict[str, Any]) -> float:
     stamp = item.get("time")
     if not isinstance(stamp, str):
         return number_in(item, "time", required=False)

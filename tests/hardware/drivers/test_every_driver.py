@@ -47,6 +47,8 @@ OTHER_INPUT = {
     "dwm1001": b"1A01[0.00,0.00,2.00]=5.00 le_us=1900 est[3.00,4.00,2.00,88]\r\n"
     b'dwm/node/0e21/uplink/location {"position":{"x":1,"y":3,"z":0,"quality":64},'
     b'"timestamp":"17"}\n',
+    "forklift": b'scan ]C100095212340000041019 vehicle="Truck 1" time=1750000000\r\n'
+    b"forklifts/T1/report height 1.7 id=8\n",
     "espresense": b'espresense/devices/a/b {"rssi":-70,"mV":3000,"batt":80}\n',
     "openmqttgateway": b'home/a/BTtoMQTT/b {"id":"b","rssi":-70,"volt":3.0,"batt":80}\n',
     "omlox": b'{"event":"message","topic":"location_updates","payload":[{"provider_id":"a",'
@@ -66,7 +68,7 @@ def _no_hang():
 
 @cache
 def valid_input(name):
-    instants = chain.from_iterable(sample(name, kind, 2) for kind in KINDS)
+    instants = chain.from_iterable(sample(name, kind, 2) for kind in (*KINDS, None))
     return b"".join(instant.data for instant in instants) + OTHER_INPUT.get(name, b"")
 
 
@@ -82,6 +84,7 @@ def decode(name, pieces, *, restarting=False):
         [reading for part in parts for reading in part.readings],
         [reject for part in parts for reject in part.rejects],
         [battery for part in parts for battery in part.batteries],
+        [report for part in parts for report in part.reports],
     )
 
 
@@ -103,14 +106,23 @@ def assert_harmless(name, data):
             figures = reading[4:6] if reading.kind == Kind.POSITION else [reading.value]
             assert all(map(math.isfinite, [*figures, reading.time_s])), data
             assert (reading.tag + reading.beacon).isprintable(), data
+        for report in screened.reports:
+            assert math.isfinite(report.time_s), data
+            assert not math.isinf(report.fork_height_m), data
+            assert (report.vehicle + report.report_id).isprintable(), data
         for reason, shown in screened.rejects:
             assert (reason + shown).isprintable()
             assert len(shown) <= MAX_SAMPLE_CHARS
-        json.dumps([screened.readings, screened.batteries], ensure_ascii=False).encode()
+        json.dumps(
+            [screened.readings, screened.batteries, screened.reports], ensure_ascii=False
+        ).encode()
 
 
 def test_it_decodes_what_it_encodes(name):
     assert sample(name, usual_kind(name), 1)
+    reports = sample(name, None, 30)
+    decoded = screen(decode(name, [instant.data for instant in reports]), None)
+    assert decoded.reports == [instant.readings[0] for instant in reports]
     for kind in KINDS:
         instants = sample(name, kind, 30)
         sent = [reading for instant in instants for reading in instant.readings]
