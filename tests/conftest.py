@@ -26,8 +26,10 @@ def _flush_past_the_audit_guards():
 
     def unguarded_flush(self):
         guards.remove(connection)
+        guards.remove(connection, guards.EVENTS)
         flush(self)
         guards.install(connection)
+        guards.install(connection, guards.EVENTS)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(TransactionTestCase, "_fixture_teardown", unguarded_flush)

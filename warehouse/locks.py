@@ -15,6 +15,7 @@ class Lock(IntEnum):
     AUDIT = 3  # the head of the trail, and so every edit
     WAREHOUSE = 4  # one warehouse's whereabouts and their feed of changes
     INBOX = 5  # appending to one installation's inbox
+    EVENTS = 6  # the next number in the stock book
 
 
 def hold(lock: Lock, key: int = 0) -> None:

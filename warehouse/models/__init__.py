@@ -4,6 +4,7 @@ from warehouse.models.base import Audited, Role
 from warehouse.models.components import Component
 from warehouse.models.deliveries import Attachment, Delivery
 from warehouse.models.destinations import Destination
+from warehouse.models.events import StockEvent
 from warehouse.models.faults import Fault
 from warehouse.models.feed import Change
 from warehouse.models.files import PendingImport, SafetyDataSheet
@@ -37,6 +38,7 @@ __all__ = [
     "SafetyDataSheet",
     "Slot",
     "Source",
+    "StockEvent",
     "User",
     "Vehicle",
     "Wall",

@@ -80,6 +80,11 @@ class Destination(Audited):
 
     # One flag for each topic, named hears_<topic>.
     hears_alarms = models.BooleanField(default=True)
+    hears_events = models.BooleanField(
+        "hears stock events",
+        default=False,
+        help_text="Each storage and retrieval. Alarms would queue behind them: keep the two apart.",
+    )
     least_status = models.CharField(
         max_length=16,
         choices=[("warning", "Warning"), ("possible", "Possible"), ("violation", "Violation")],
@@ -146,6 +151,8 @@ class Destination(Audited):
             errors["mqtt_username"] = "A password needs a username."
         if self.mqtt_ca and not self.mqtt_tls:
             errors["mqtt_tls"] = "A CA certificate needs TLS."
+        if self.hears_events and self.kind != self.Kind.WEBHOOK:
+            errors["hears_events"] = "Only a webhook can hear stock events."
         if errors:
             raise ValidationError(errors)
 

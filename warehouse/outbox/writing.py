@@ -43,6 +43,13 @@ def post(destination: Destination, message: Message) -> Delivery:
     return write(message, warehouse_id=destination.warehouse_id, destination=destination)
 
 
+def post_all(destination: Destination, messages: Iterable[Message]) -> None:
+    to = {"warehouse_id": destination.warehouse_id, "destination": destination}
+    deliveries = [Delivery(**message.fields(), **to) for message in messages]
+    Delivery.objects.bulk_create(deliveries, batch_size=1000)
+    work.request(STAGE, destination.pk)
+
+
 def write(message: Message, **fields: Any) -> Delivery:
     delivery = Delivery.objects.create(**message.fields(), **fields)
     work.request(STAGE, delivery.lane)

@@ -1,4 +1,8 @@
-"""Whereabouts that a person, a sheet or the WMS gives. Each change is audited."""
+"""Whereabouts that a person, a sheet or the WMS gives. Each change is audited.
+
+A change records the retrieval and the storage that it implies, unless the caller records its own
+and passes `events=False`.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,6 +16,8 @@ from django.utils import timezone
 
 from warehouse import push
 from warehouse.audit.trail import Event, Values, record, record_all
+from warehouse.events.implied import implied_by
+from warehouse.events.recording import append
 from warehouse.locks import Lock, hold
 from warehouse.models import Pallet, Slot, Source, Vehicle, Whereabouts
 from warehouse.whereabouts.ledger import Ledger, follow
@@ -21,31 +27,41 @@ def of_pallets(pallet_ids: Iterable[int]) -> QuerySet[Whereabouts]:
     return Whereabouts.objects.filter(pallet__in=pallet_ids)
 
 
-def put_in_slot(pallet: Pallet, slot: Slot) -> None:
+def put_in_slot(pallet: Pallet, slot: Slot, *, events: bool = True) -> None:
     if slot.warehouse_id != pallet.warehouse_id:
         raise ValidationError({"slot": "That belongs to another warehouse."})
-    with _placing(pallet, Source.SLOT) as where:
+    with _placing(pallet, Source.SLOT, events) as where:
         where.slot = Slot.objects.get(pk=slot.pk)
         _derive_place(where)
 
 
-def put_on_vehicle(pallet: Pallet, vehicle: Vehicle) -> None:
+def put_on_vehicle(pallet: Pallet, vehicle: Vehicle, *, events: bool = True) -> None:
     if vehicle.warehouse_id != pallet.warehouse_id:
         raise ValidationError({"vehicle": "That belongs to another warehouse."})
-    with _placing(pallet, Source.VEHICLE) as where:
+    with _placing(pallet, Source.VEHICLE, events) as where:
         where.carrier = Vehicle.objects.get(pk=vehicle.pk)
         _derive_place(where)
 
 
-def put_at(pallet: Pallet, x_m: float, y_m: float, heading_deg: float | None = None) -> None:
-    """The coordinates count as exact. Without a heading, the worst one is assumed."""
+def put_at(
+    pallet: Pallet,
+    x_m: float,
+    y_m: float,
+    heading_deg: float | None = None,
+    *,
+    radius95_m: float = 0.0,
+    events: bool = True,
+) -> None:
+    """Without a radius, the coordinates count as exact. Without a heading, the worst one is assumed."""
     if not (math.isfinite(x_m + y_m) and pallet.warehouse.covers(x_m, y_m)):
         raise ValidationError({"x_m": "That is outside the warehouse's outline."})
     if heading_deg is not None and not abs(heading_deg) <= 360:
         raise ValidationError({"heading_deg": "A heading lies between -360 and 360 degrees."})
-    with _placing(pallet, Source.ENTERED) as where:
+    if not 0 <= radius95_m < math.inf:
+        raise ValidationError({"radius95_m": "A radius is a length of 0 or more."})
+    with _placing(pallet, Source.ENTERED, events) as where:
         where.x_m, where.y_m, where.z_m = x_m, y_m, 0.0
-        where.radius95_m, where.heading_deg = 0.0, heading_deg
+        where.radius95_m, where.heading_deg = radius95_m, heading_deg
 
 
 def put_all(warehouse_id: int, places: Sequence[tuple[Pallet, Slot | tuple[float, float]]]) -> None:
@@ -53,6 +69,7 @@ def put_all(warehouse_id: int, places: Sequence[tuple[Pallet, Slot | tuple[float
     rows = Whereabouts.objects.filter(warehouse=warehouse_id).select_related("slot", "carrier")
     olds = {where.pallet_id: where for where in rows} if places else {}
     ledger, now, events = Ledger(warehouse_id, tracked=False), timezone.now(), []
+    implied = []
     for pallet, place in places:
         if old := olds.get(pallet.pk):
             ledger.open(old)
@@ -71,15 +88,17 @@ def put_all(warehouse_id: int, places: Sequence[tuple[Pallet, Slot | tuple[float
             where.z_m = where.radius95_m = where.heading_deg = 0.0
         before = _described(old) if old else None
         events.append(Event("pallet.moved", pallet, warehouse_id, before, _described(where)))
+        implied += implied_by(pallet, old, where)
         ledger.note(where, now)
     record_all(events)
     ledger.commit()
+    append(implied)
 
 
-def forget(pallet: Pallet) -> None:
+def forget(pallet: Pallet, *, events: bool = True) -> None:
     """Withdraw a pallet's place."""
     if of_pallets([pallet.pk]).exists():
-        with _placing(pallet, Source.NONE):
+        with _placing(pallet, Source.NONE, events):
             push.tell(pallet.warehouse_id, "pallets")
 
 
@@ -109,7 +128,7 @@ def refresh(rows: QuerySet[Whereabouts]) -> None:
 
 
 @contextmanager
-def _placing(pallet: Pallet, source: Source) -> Iterator[Whereabouts]:
+def _placing(pallet: Pallet, source: Source, events: bool) -> Iterator[Whereabouts]:
     with transaction.atomic():
         hold(Lock.AUDIT)
         hold(Lock.WAREHOUSE, pallet.warehouse_id)
@@ -134,6 +153,8 @@ def _placing(pallet: Pallet, source: Source) -> Iterator[Whereabouts]:
         record("pallet.moved", pallet, pallet.warehouse_id, before=before, after=after)
         ledger.note(where, now)
         ledger.commit()
+        if events:
+            append(implied_by(pallet, old, where))
 
 
 def _derive_place(where: Whereabouts) -> None:
