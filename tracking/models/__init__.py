@@ -1,3 +1,4 @@
+from tracking.models.handling import Review, VehicleReport
 from tracking.models.installations import Beacon, Installation
 from tracking.models.samples import Calibration, Survey
 from tracking.models.states import BeaconWatch, FilterState, TagState
@@ -9,8 +10,10 @@ __all__ = [
     "Calibration",
     "FilterState",
     "Installation",
+    "Review",
     "Survey",
     "Tag",
     "TagBinding",
     "TagState",
+    "VehicleReport",
 ]

@@ -1,0 +1,1 @@
+"""From what vehicles and tags report to the stock book."""
