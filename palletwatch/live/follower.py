@@ -25,7 +25,7 @@ class Follower:
 
     def read(self, topics: frozenset[str], role: Role) -> dict[str, Any]:
         """Pallets and places follow the feed. The small parts are read whole, and compared."""
-        parts: dict[str, Any] = {"may_acknowledge": role != Role.VIEWER}
+        parts: dict[str, Any] = {"may_acknowledge": role in (Role.OFFICER, Role.ADMINISTRATOR)}
         if "layout" in topics:
             parts["layout"] = layout.describe(Warehouse.objects.get(pk=self._warehouse_id))
         # Before the alarms, so that a judge seen to be up to date has all its alarms seen too.

@@ -16,6 +16,7 @@ class Role(models.TextChoices):
     """In rising order: each may do all that the one before it may."""
 
     VIEWER = "viewer"
+    DRIVER = "driver", "Forklift driver"
     OFFICER = "officer", "Safety officer"
     ADMINISTRATOR = "administrator"
 
