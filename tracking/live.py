@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from tracking import beacon_watch, pulses
 from tracking.contract import FIX, READING, Records
+from tracking.handling import trail
 from tracking.models import FilterState, Installation, TagState
 from tracking.sightings import sightings_of
 from tracking.sites import StoredSite
@@ -94,7 +95,9 @@ class LiveFilter:
     def save(self) -> None:
         """Write positions and the filter's state, under the warehouse's lock."""
         installation, tracker = self._installation, self._warm.tracker
-        record_sightings(installation.warehouse_id, sightings_of(self._fixes))
+        sightings = sightings_of(self._fixes)
+        record_sightings(installation.warehouse_id, sightings)
+        trail.extend(sightings, self._taken)
         if self._state is None:
             installation.tag_states.update(state=b"")
         beacon_watch.note(installation, self._site.beacons, self._taken, self._fixes)

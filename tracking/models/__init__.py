@@ -3,6 +3,7 @@ from tracking.models.installations import Beacon, Installation
 from tracking.models.samples import Calibration, Survey
 from tracking.models.states import BeaconWatch, FilterState, TagState
 from tracking.models.tags import Tag, TagBinding
+from tracking.models.trails import TagMove, TagStay, TrailPiece
 
 __all__ = [
     "Beacon",
@@ -14,6 +15,9 @@ __all__ = [
     "Survey",
     "Tag",
     "TagBinding",
+    "TagMove",
     "TagState",
+    "TagStay",
+    "TrailPiece",
     "VehicleReport",
 ]

@@ -165,7 +165,7 @@ class VehicleSerializer(ModelSerializer):
 
     class Meta:
         model = Vehicle
-        fields = ["id", "warehouse", "name", "load_offset_m", "whereabouts"]
+        fields = ["id", "warehouse", "name", "load_offset_m", "load_bearing_deg", "whereabouts"]
 
 
 class VehicleViewSet(EditViewSet):

@@ -132,6 +132,11 @@ class Vehicle(Audited):
         default=1.5,
         help_text="To the load's centre. It counts as uncertainty in where a carried load is.",
     )
+    load_bearing_deg = fields.heading(
+        "direction from tag to load",
+        default=0.0,
+        help_text="Degrees to the left of where the forks point: 0 for a tag on the centre line.",
+    )
 
     class Meta:
         ordering = ["name"]
