@@ -55,6 +55,7 @@ class Report(NamedTuple):
     fork_height_m: float = math.nan
     time_s: float = math.nan  # Unix time; else the arrival time counts
     report_id: str = ""  # the same id from the same vehicle counts once
+    slot: str = ""  # by name, if the vehicle knows where it lifts or puts down
 
 
 class Reject(NamedTuple):

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from django.db.models import F
 
-from hardware.contract import Battery, Decoded, Driver, Kind, Reading, Reject, drivers
+from hardware.contract import Battery, Decoded, Driver, Kind, Reading, Reject, Report, drivers
 from hardware.device_notes import DeviceNotes
 from hardware.models import Connection, ConnectionState, InboxBatch, RejectCount
+from hardware.reporting import Reporter
 from hardware.screening import printable, screen
 from hardware.strangers import Hearing
 from tracking import pulses
@@ -39,6 +40,7 @@ class Intake:
         self._saved = bytes(state.decoder) if state.decoder_name == connection.driver else b""
         self._driver_error = ""
         self._rows: list[tuple[Any, ...]] = []
+        self._reports: list[Report] = []
         self._counts: Counter[str] = Counter()
         self._samples: dict[str, str] = {}
         self._timely = np.empty(0, READING)
@@ -64,6 +66,7 @@ class Intake:
             self._resolve(reading)
         for battery in decoded.batteries:
             self._note_battery(battery)
+        self._reports += decoded.reports
 
     def timely_readings(self, live: LiveFilter) -> Records:
         """Call once, after the last batch."""
@@ -85,11 +88,18 @@ class Intake:
             decoder=self._saved,
             decoder_name=self._connection.driver,
             driver_error=self._driver_error,
-            accepted=F("accepted") + len(accepted),
+            accepted=F("accepted") + len(accepted) + self._hand_over_reports(),
             **self._pulse(accepted),
         )
         if self._counts:
             self._save_rejects(datetime.fromtimestamp(self._received_s, UTC))
+
+    def _hand_over_reports(self) -> int:
+        """Returns how many were taken."""
+        refusals = list(filter(None, map(Reporter(self._connection).hand_over, self._reports)))
+        for reason, sample in refusals:
+            self._reject(reason, sample)
+        return len(self._reports) - len(refusals)
 
     def _pulse(self, accepted: Records) -> dict[str, Any]:
         """The fields of the connection's state that say when it was heard, and how often."""
@@ -114,7 +124,9 @@ class Intake:
             self._driver = plugin(plugin.parse_settings(self._connection.settings))
             if self._saved:
                 self._driver.restore(self._saved)
-        decoded = self._driver.feed(data) if data else self._driver.finish()
+        is_request = self._connection.transport == Connection.Transport.HTTP
+        feed = self._driver.feed_request if is_request else self._driver.feed
+        decoded = feed(data) if data else self._driver.finish()
         self._saved = bytes(self._driver.save())
         return decoded
 

@@ -17,6 +17,7 @@ MAX_LABEL_CHARS = 200
 MIN_FORK_HEIGHT_M, MAX_FORK_HEIGHT_M = -0.5, 30.0
 MAX_FUTURE_S = 5.0
 MAX_AGE_S = 30 * 86_400.0
+_REPORT_GAP_S = 1e-5  # keeps reports that arrive together apart, and in order
 
 NOT_FINITE = "not a finite number"
 
@@ -46,22 +47,22 @@ def screen(
             age_s = reading.age_s if math.isnan(reading.time_s) else 0.0
             readings.append(reading._replace(time_s=received_s - age_s, age_s=0.0))
     reports = []
-    for report in decoded.reports:
+    for place, report in enumerate(decoded.reports, 1 - len(decoded.reports)):
         if reason := _report_fault(report) or _clock_fault(report.time_s, received_s):
             rejects.append(Reject(reason, printable(" ".join([report.kind, *_given(report)]))))
         elif received_s is None or report.time_s <= received_s:
             reports.append(report)
         else:
-            reports.append(report._replace(time_s=received_s))
+            reports.append(report._replace(time_s=received_s + place * _REPORT_GAP_S))
     return Decoded(readings, rejects, list(filter(_is_plausible, decoded.batteries)), reports)
 
 
 def _report_fault(report: Report) -> str | None:
     if report.kind not in REPORT_KINDS:
         return "unknown kind"
-    if max(len(report.vehicle), len(report.report_id)) > MAX_NAME_CHARS:
+    if max(len(report.vehicle), len(report.report_id), len(report.slot)) > MAX_NAME_CHARS:
         return "name too long"
-    if not (report.vehicle + report.report_id).isprintable():
+    if not (report.vehicle + report.report_id + report.slot).isprintable():
         return "unprintable name"
     # GS1 ends a field of variable length with the group separator.
     if len(report.label) > MAX_LABEL_CHARS or not report.label.replace("\x1d", "").isprintable():

@@ -1,6 +1,5 @@
 """For senders that speak another system's API, where the token alone names the connection."""
 
-
 from django.http import HttpRequest
 from rest_framework.exceptions import AuthenticationFailed, ParseError, PermissionDenied
 

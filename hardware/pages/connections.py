@@ -43,6 +43,8 @@ def _condition(connection: Connection) -> str:
         return badge("Replay, not live", "warning")
     if state.link_error or state.driver_error:
         return badge("Failing", "danger")
+    if connection.may_be_quiet:
+        return badge("Waiting for reports", "secondary")
     limit = timedelta(seconds=connection.installation.warehouse.stale_after_s)
     if state.heard_at is None or timezone.now() - state.heard_at > limit:
         return badge("Silent", "warning")

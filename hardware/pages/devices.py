@@ -45,6 +45,8 @@ def connections(visit: Visit) -> HttpResponse:
             return badge("Switched off", "secondary")
         if connection.state.link_error or connection.state.driver_error:
             return badge("Failing", "danger")
+        if connection.may_be_quiet:
+            return badge("Waiting for reports", "secondary")
         return _condition(visit, connection.state.heard_at)
 
     def raw_link(connection: Connection) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from hardware.contract import REPORT_KINDS, Report
 from hardware.drivers.json_http.fields import BadItemError, name_in, number_in, time_in
 
-_FIELDS = frozenset({"kind", "vehicle", "label", "height", "time", "id"})
+_FIELDS = frozenset({"kind", "vehicle", "label", "height", "slot", "time", "id"})
 _FIRST_FIELD = {"scan": "label", "height": "height"}  # which may go without its name
 _WORD = re.compile(r'(?:([a-z]+)=)?(?:"([^"]*)"|([^ \t"]+))(?:[ \t]+|$)')
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
@@ -18,6 +18,7 @@ def to_fields(report: Report) -> dict[str, str | float]:
         "kind": report.kind,
         "vehicle": report.vehicle,
         "label": report.label,
+        "slot": report.slot,
         "id": report.report_id,
     }
     numbers = {"height": report.fork_height_m, "time": report.time_s}
@@ -42,6 +43,7 @@ def from_fields(item: Any, usual_vehicle: str) -> Report:
         fork_height_m=number_in(item, "height", required=False),
         time_s=time_in(item),
         report_id=name_in(item, "id"),
+        slot=name_in(item, "slot"),
     )
 
 
