@@ -13,6 +13,7 @@ from warehouse.models.pallets import Pallet, PalletLine, Vehicle
 from warehouse.models.racks import Rack, Slot
 from warehouse.models.site import LayoutPart, Wall, Warehouse, Zone
 from warehouse.models.whereabouts import PastWhereabouts, Source, Whereabouts
+from warehouse.models.wms import InboundMessage, StockSnapshot
 
 __all__ = [
     "ApiToken",
@@ -26,6 +27,7 @@ __all__ = [
     "Destination",
     "Fault",
     "HazardClass",
+    "InboundMessage",
     "LayoutPart",
     "Material",
     "Membership",
@@ -39,6 +41,7 @@ __all__ = [
     "Slot",
     "Source",
     "StockEvent",
+    "StockSnapshot",
     "User",
     "Vehicle",
     "Wall",

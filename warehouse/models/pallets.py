@@ -103,13 +103,16 @@ class PalletLine(Audited):
             return None, None
         return volume_and_mass(self.total, self.unit, self.material.density_kg_per_l)
 
-    def validate(self) -> None:
+    def validate_amounts(self) -> None:
         if not self.unit and (self.quantity is not None or self.container_size is not None):
             raise ValidationError({"unit": "An amount needs its unit."})
         if self.container_size == 0:
             raise ValidationError({"container_size": "A container holds more than nothing."})
         if self.quantity and self.capacity is not None and self.quantity > self.capacity:
             raise ValidationError({"quantity": "That is more than the containers hold."})
+
+    def validate(self) -> None:
+        self.validate_amounts()
         if self.pk and not self.pallet.lines.filter(pk=self.pk).exists():
             raise ValidationError({"pallet": "A line cannot be moved to another pallet."})
         if not self.pk and self.pallet.lines.count() >= MAX_LINES:
