@@ -16,7 +16,9 @@ MENUS = {
     "Replay": {"Replay": "replay"},
     "Stock": {
         "Pallets": "pallet-list",
+        "Stock events": "stockevent-list",
         "Where may it go?": "delivery-where",
+        "Driver's page": "vehicle-choose",
         "Import a sheet": "inventory-import",
         "Materials": "material-list",
         "Components of materials": "component-list",
@@ -57,6 +59,7 @@ MENUS = {
 }
 _SHARED = {"component-list", "material-list", "hazardclass-list"}
 _LEAST_ROLE = {
+    "vehicle-choose": Role.DRIVER,
     "tagbinding-scan": Role.OFFICER,
     "inventory-import": Role.OFFICER,
     "destination-list": Role.ADMINISTRATOR,

@@ -24,6 +24,7 @@ from compliance.pages import (
 from compliance.pages import packs as pack_pages
 from hardware.pages import adoption, collecting, connections, devices, raw_lines
 from palletwatch import health_pages
+from palletwatch.driving import pages as driving
 from palletwatch.replay import pages as replay
 from tracking.importing import BeaconImporter
 from tracking.pages import calibrations, installations, scanning, surveys, tags
@@ -35,6 +36,7 @@ from warehouse.models import Pallet
 from warehouse.pages import (
     components,
     destinations,
+    events,
     material_actions,
     materials,
     pallets,
@@ -88,6 +90,7 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("pallets/<int:pk>/depart/", pallets.depart, "pallet-depart"),
     ("pallets/<int:pk>/where/", put_away.for_pallet, "pallet-where"),
     ("pallets/<int:pk>/put-away/", advice.put_away, "pallet-put-away"),
+    ("events/", events.show_list, "stockevent-list"),
     ("put-away/", put_away.for_delivery, "delivery-where"),
     ("import/", import_page(IMPORTERS), "inventory-import"),
     ("connections/<int:pk>/token/", connections.issue_token, "connection-token"),
@@ -131,6 +134,9 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("deliveries/", destinations.show_log, "delivery-list"),
     ("deliveries/<int:pk>/", destinations.show_delivery, "delivery-detail"),
     ("deliveries/<int:pk>/again/", destinations.redeliver, "delivery-again"),
+    ("drive/", driving.choose, "vehicle-choose"),
+    ("vehicles/<int:pk>/drive/", driving.show, "vehicle-drive"),
+    ("vehicles/<int:pk>/forks/", driving.forks, "vehicle-forks"),
     ("replay/", replay.show, "replay"),
     ("replay/moment/", replay.moment, "replay-moment"),
     ("health/", health_pages.show, "health"),

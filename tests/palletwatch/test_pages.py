@@ -24,13 +24,14 @@ from warehouse.pages.display import url_of
 pytestmark = pytest.mark.django_db
 
 MARKUP = "<i>x"
-RANKS = ["viewer", "officer", "administrator", "site"]
+RANKS = ["viewer", "driver", "officer", "administrator", "site"]
 EDITORS = dict.fromkeys(["pallet", "tagbinding", "rule", "material"], "officer")
 EDITORS |= {"hazardclass": "site", "user": "site"}
 EDITORS |= {"reportschedule": "officer"}
 EDITORS |= dict.fromkeys(["alarm", "exemption"], "officer")
 EDITORS |= {"component": "officer"}
 LEAST = {
+    **dict.fromkeys(["vehicle-choose", "vehicle-drive", "vehicle-forks"], "driver"),
     **dict.fromkeys(["replay", "replay-moment"], "viewer"),
     "material-sheet": "viewer",
     **dict.fromkeys(["pallet-where", "delivery-where"], "viewer"),
@@ -101,7 +102,7 @@ def stock(hall, n):
 @pytest.fixture
 def site():
     hall = make.make_warehouse(MARKUP, time_zone="America/Chicago")
-    users = {role: make.make_user(role, hall, role) for role in RANKS[:3]}
+    users = {role: make.make_user(role, hall, role) for role in RANKS[:-1]}
     users["site"] = make.make_user("root", is_superuser=True)
     return SimpleNamespace(hall=hall, things=stock(hall, 0), users=users)
 

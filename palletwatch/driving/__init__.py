@@ -1,0 +1,1 @@
+"""The page on a forklift. See docs/driving.md."""
