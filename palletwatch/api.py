@@ -5,7 +5,7 @@ from typing import Any
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, JsonResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path, re_path
+from django.urls import include, path, re_path
 from django.views.decorators.csrf import csrf_exempt
 from django.views.generic import TemplateView
 from drf_spectacular.utils import extend_schema
@@ -21,7 +21,7 @@ from compliance.models import Alarm, JudgeState
 from hardware.api import connections, gateway, ingest
 from palletwatch import health
 from tracking.api import installations, tags
-from warehouse.api import materials, pallets, site, whereabouts
+from warehouse.api import epcis, events, materials, pallets, site, whereabouts
 from warehouse.api.authentication import rights_of
 from warehouse.models import Warehouse
 
@@ -94,6 +94,7 @@ for prefix, viewset in {
     "vehicles": pallets.VehicleViewSet,
     "whereabouts": whereabouts.WhereaboutsViewSet,
     "whereabouts-history": whereabouts.PastWhereaboutsViewSet,
+    "events": events.StockEventViewSet,
     "installations": installations.InstallationViewSet,
     "beacons": installations.BeaconViewSet,
     "tags": tags.TagViewSet,
@@ -110,6 +111,8 @@ urlpatterns = [
     path("connections/<int:pk>/ingest/", ingest.IngestView.as_view(), name="api-ingest"),
     path("connections/<int:pk>/gateway/", gateway.GatewayView.as_view(), name="api-gateway"),
     path("warehouses/<int:pk>/status/", StatusView.as_view(), name="api-status"),
+    path("epcis/events", epcis.EpcisEventsView.as_view(), name="api-epcis-events"),
+    path("warehouses/<int:pk>/", include("palletwatch.wms_api")),
     *router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
     path("docs/", TemplateView.as_view(template_name="api/docs.html"), name="api-docs"),

@@ -20,6 +20,7 @@ MENUS = {
         "Where may it go?": "delivery-where",
         "Driver's page": "vehicle-choose",
         "Import a sheet": "inventory-import",
+        "Reconcile with the WMS": "reconciliation",
         "Materials": "material-list",
         "Components of materials": "component-list",
         "Hazard classes": "hazardclass-list",

@@ -34,6 +34,7 @@ LEAST = {
     **dict.fromkeys(["vehicle-choose", "vehicle-drive", "vehicle-forks"], "driver"),
     **dict.fromkeys(["replay", "replay-moment"], "viewer"),
     "material-sheet": "viewer",
+    "reconciliation": "viewer",
     **dict.fromkeys(["pallet-where", "delivery-where"], "viewer"),
     **{name: "viewer" for _, _, name in pages.reports.routes()},
     **dict.fromkeys(["inventory-import", "alarm-acknowledge"], "officer"),

@@ -52,3 +52,47 @@ def test_un_numbers(text):
 def test_a_wrong_id_is_refused(normal, text, cause):
     with pytest.raises(InputError, match=cause):
         normal(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "]C100395212340000123454",
+        "00395212340000123454\r\n",
+        "]d200395212340000123454",
+        "]C000395212340000123454",
+        "0039521234000012345410L77",
+        "]d20039521234000012345410L77\x1d3748",
+        "]d20039521234000012345410LOT77WITHITSSEPARATORLOST3748",
+        "]C1020952123400001310L77\x1d00395212340000123454",
+        "31D6452148B2D08E39000000",
+        "0x31d6452148b2d08e39000000",
+        "31D6 4521 48B2 D08E 3900 0000",
+        "urn:epc:id:sscc:9521234.3000012345",
+        "urn:epc:tag:sscc-96:6.9521234.3000012345",
+    ],
+)
+def test_barcodes_and_rfid_give_the_same_pallet(text):
+    assert normal_pallet_code(text) == "395212340000123454"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("]C100395212340000123455", "check digit"),
+        ("0039521234000012345510L77", "check digit"),
+        ("]C1020952123400001310L77\x1d3748", "names the contents"),
+        ("]C1020952123400001310L773748", "names the contents"),
+        ("31DE452148B2D08E39000000", "not a valid SSCC-96"),
+        ("31D7FFFFFFFFFFFFFF000000", "not a valid SSCC-96"),
+        ("]C1", "empty"),
+    ],
+)
+def test_a_label_that_names_no_pallet_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        normal_pallet_code(text)
+
+
+@pytest.mark.parametrize("code", ["P-12", "E28011700000020A1B2C3D4E", "000000000000000000001012"])
+def test_an_own_id_is_the_same_with_a_symbology_prefix(code):
+    assert normal_pallet_code(f"]C0{code}\r") == normal_pallet_code(code) == code

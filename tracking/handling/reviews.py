@@ -41,8 +41,9 @@ def open_review(
             for slot, share in sorted(candidates, key=lambda each: -each[1])
         ],
     )
-    # Between two slots, the pallet's radius covers both. No radius covers the other doubts.
-    if kind != Kind.TWO_SLOTS:
+    # Between two slots, the pallet's radius covers both, but says nothing of its height.
+    is_aloft = report is not None and any(slot and slot.z_m > 0 for slot, _ in candidates)
+    if kind != Kind.TWO_SLOTS or is_aloft:
         Fault.objects.create(
             warehouse_id=warehouse_id,
             key=_fault_key(review),

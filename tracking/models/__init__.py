@@ -1,4 +1,4 @@
-from tracking.models.handling import Review, VehicleReport
+from tracking.models.handling import Placing, Review, VehicleReport
 from tracking.models.installations import Beacon, Installation
 from tracking.models.samples import Calibration, Survey
 from tracking.models.states import BeaconWatch, FilterState, TagState
@@ -11,6 +11,7 @@ __all__ = [
     "Calibration",
     "FilterState",
     "Installation",
+    "Placing",
     "Review",
     "Survey",
     "Tag",

@@ -32,9 +32,7 @@ class VehicleReport(models.Model):
     basis = models.TextField(blank=True)
     pallet = models.ForeignKey(Pallet, models.SET_NULL, null=True, related_name="+")
     event_sequence = models.BigIntegerField(null=True)
-    place = models.JSONField(null=True)  # where it left the pallet
-    origin = models.JSONField(null=True)  # where the pallet was until then
-    placed_at = models.DateTimeField(null=True)  # marks the pallet's whereabouts as this report's
+    guess = models.JSONField(null=True)  # kept, since the vehicle's trail is not
 
     class Meta:
         ordering = ["time", "pk"]
@@ -48,6 +46,30 @@ class VehicleReport(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} by {self.vehicle}"
+
+
+class Placing(models.Model):
+    """A handled pallet's place from `time` on: a slot, a vehicle, a circle, or unknown."""
+
+    pallet = models.ForeignKey(Pallet, models.CASCADE, related_name="placings")
+    report = models.OneToOneField(VehicleReport, models.SET_NULL, null=True, related_name="+")
+    time = models.DateTimeField()
+    slot = models.ForeignKey(Slot, models.SET_NULL, null=True, related_name="+")
+    carrier = models.ForeignKey(Vehicle, models.SET_NULL, null=True, related_name="+")
+    x_m = models.FloatField(null=True)
+    y_m = models.FloatField(null=True)
+    radius95_m = models.FloatField(null=True)
+    heading_deg = models.FloatField(null=True)
+    # On the one in force: the time on the pallet's whereabouts, by which another's word shows.
+    stamp = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["time", "pk"]
+
+    def __str__(self) -> str:
+        if self.slot:
+            return f"in {self.slot}"
+        return f"on {self.carrier}" if self.carrier else "somewhere else"
 
 
 class Review(models.Model):
