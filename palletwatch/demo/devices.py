@@ -3,10 +3,13 @@
 import numpy as np
 
 from hardware.contract import drivers
+from hardware.drivers.forklift import ForkliftDriver
 from hardware.simulated import SimulatedDevice
 from palletwatch.demo.forklift import TICK_S
 from palletwatch.demo.rigs import Link, Rig
 from palletwatch.demo.scenario import Scenario
+
+REPORTS = Link("Forklift reports", "forklift")
 
 
 class Devices:
@@ -21,6 +24,8 @@ class Devices:
         link_of = {link.own_tag: number for number, link in enumerate(self.links)}
         self._link_of_tag = np.array([link_of.get(tag, link_of.get("")) for tag in self._tags])
         self._devices = list(map(self._device, self.links))
+        self.links.append(REPORTS)
+        self._terminal = ForkliftDriver(ForkliftDriver.parse_settings({}))
 
     def emit(self, time_s: float, *, every_tag: bool = False) -> dict[str, bytes]:
         """What each link sends in one tick, if anything."""
@@ -39,10 +44,15 @@ class Devices:
                 places_m[tag] = forklift.place_m
         readings = rig.measure(time_s, list(places_m), list(places_m.values()))
         links = self._link_of_tag[readings["tag"]]
-        return {
+        sent = {
             self.links[number].name: self._devices[number].emit(readings[links == number])
             for number in np.unique(links).tolist()
         }
+        if reports := [report for forklift in forklifts for report in forklift.reports]:
+            sent[REPORTS.name] = self._terminal.encode_reports(reports)
+        for forklift in forklifts:
+            forklift.reports.clear()
+        return sent
 
     def _device(self, link: Link) -> SimulatedDevice:
         plugin = drivers.get(link.driver)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hardware.contract import Report
 from palletwatch.demo import floor
-from palletwatch.demo.stock import Load
+from palletwatch.demo.stock import Fleet, Load
 from tracking.contract import Floats
 from tracking.simulator import Route
 
@@ -17,6 +18,8 @@ LOAD_OFFSET_M = 1.1
 _SPEED_MPS, _ACCELERATION_MPS2, _TURN_RAD_PER_S = 2.5, 1.2, 1.5
 _HANDLING_S = 3.0
 _CARRYING_HEIGHT_M = 0.2
+_FORKS_ABOVE_BEAM_M = 0.1
+_DOCKING_S = 2.0
 
 Action = Iterator[None]
 
@@ -31,8 +34,11 @@ def tag_place_m(spot: floor.Spot) -> Floats:
 
 
 class Forklift:
-    def __init__(self, name: str, tag: str, spot: floor.Spot, pace: float) -> None:
-        self.name, self.tag, self._pace = name, tag, pace
+    def __init__(self, name: str, tag: str, spot: floor.Spot, fleet: Fleet) -> None:
+        self.name, self.tag, self._pace = name, tag, fleet.pace
+        self._finds_slots = fleet.finds_slots
+        self.reports: list[Report] = []  # not yet sent
+        self.is_docked = False  # it has left its lane to put its forks into a slot
         self.load: Load | None = None
         self.load_m = np.zeros(3)  # of the load's tag, while there is one
         self._spot = spot
@@ -40,12 +46,54 @@ class Forklift:
         self._heading_rad = self._bearing_rad(spot.x_m, spot.y_m)
 
     def move(self, load: Load, spot: floor.Spot) -> Action:
+        return self._move_tagged(load, spot) if load.tag else self._move_and_report(load, spot)
+
+    def report_put_back(self, load: Load) -> None:
+        self.reports.append(Report("put_down", self.name, slot=load.spot.name))
+
+    def _move_tagged(self, load: Load, spot: floor.Spot) -> Action:
         yield from self._drive_to(load.spot)
         self.load = load
         yield from self._reach(tag_place_m(load.spot), self._forks_m())
         yield from self._drive_to(spot)
         yield from self._reach(self._forks_m(), tag_place_m(spot))
         load.spot, self.load = spot, None
+
+    def _move_and_report(self, load: Load, spot: floor.Spot) -> Action:
+        yield from self._dock(load.spot)
+        self.reports.append(Report("scan", self.name, label=f"]C100{load.sscc}"))
+        self._report("lift")
+        self.load = load
+        yield from self._undock()
+        yield from self._dock(spot)
+        self._report("put_down")
+        load.spot, self.load = spot, None
+        yield from self._undock()
+
+    def _report(self, kind: str) -> None:
+        height_m = round(self._spot.z_m + _FORKS_ABOVE_BEAM_M, 2)
+        slot = "" if self._finds_slots else self._spot.name
+        self.reports.append(Report(kind, self.name, fork_height_m=height_m, slot=slot))
+
+    def _dock(self, spot: floor.Spot) -> Action:
+        yield from self._drive_to(spot)
+        self.is_docked = True
+        self._report("height")
+        yield from self._creep(self.place_m[:2] + (tag_place_m(spot) - self._forks_m())[:2])
+        yield from wait(_HANDLING_S / 2)
+
+    def _undock(self) -> Action:
+        yield from wait(_HANDLING_S / 2)
+        yield from self._creep(np.array(self._spot.way_m[-1]))
+        self.reports.append(Report("height", self.name, fork_height_m=_CARRYING_HEIGHT_M))
+        self.is_docked = False
+
+    def _creep(self, end_m: Floats) -> Action:
+        start_m = self.place_m[:2].copy()
+        for share in self._easing(_DOCKING_S):
+            self.place_m[:2] = start_m + (end_m - start_m) * share
+            self.load_m = self._forks_m()
+            yield
 
     def _drive_to(self, spot: floor.Spot) -> Action:
         way_m = floor.way_between_m(self._spot, spot)
@@ -63,10 +111,13 @@ class Forklift:
             yield
 
     def _reach(self, start_m: Floats, end_m: Floats) -> Action:
-        ticks = round(_HANDLING_S / self._pace / TICK_S)
-        for tick in range(1, ticks + 1):
-            self.load_m = start_m + (end_m - start_m) * (1 - math.cos(math.pi * tick / ticks)) / 2
+        for share in self._easing(_HANDLING_S):
+            self.load_m = start_m + (end_m - start_m) * share
             yield
+
+    def _easing(self, duration_s: float) -> list[float]:
+        ticks = round(duration_s / self._pace / TICK_S)
+        return [(1 - math.cos(math.pi * tick / ticks)) / 2 for tick in range(1, ticks + 1)]
 
     def _turn_towards(self, x_m: float, y_m: float) -> bool:
         """Turn for one tick. Returns whether there was any turning to do."""

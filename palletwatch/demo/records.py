@@ -59,6 +59,14 @@ def hardware_for(wanted: str | None) -> str:
     return kept
 
 
+def connection_for(link: Link) -> int:
+    """For a link that a demo set up by an earlier version lacks. It is 0 if nothing can hold it."""
+    if found := Connection.objects.filter(driver=link.driver).first():
+        return found.pk
+    installation = Installation.objects.order_by("pk").first()
+    return _connections(installation, [link])[link.name] if installation else 0
+
+
 def forget_tracks(connections: Iterable[int]) -> None:
     """As if every tag had been switched on afresh."""
     FilterState.objects.filter(installation__connections__in=list(connections)).delete()

@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Mapping, Sequence
-from itertools import cycle
+from itertools import cycle, product
 
 from palletwatch.demo import floor
 from palletwatch.demo.forklift import TICK_S, Action, Forklift, tag_place_m, wait
@@ -18,7 +18,7 @@ class Scenario:
     """It opens with a driver about to take a load to the wrong place."""
 
     def __init__(self, seed: int, spot_names: Mapping[str, str], fleet: Fleet) -> None:
-        """`spot_names` is what `spot_names()` gave on an earlier run, or empty."""
+        """`spot_names` is what `spot_names()` and `carried()` gave on an earlier run, or empty."""
         self.time_s = 0.0
         self.loads = stock_for(fleet)
         self._fleet = fleet
@@ -30,10 +30,13 @@ class Scenario:
                 f"{FORKLIFT} {number}",
                 fleet.forklift_tag.format(number),
                 self._start(section),
-                fleet.pace,
+                fleet,
             )
             for number, section in enumerate(sections, 1)
         ]
+        for forklift, load in product(self.forklifts, self.loads):
+            if spot_names.get(forklift.name) == load.sscc:
+                forklift.report_put_back(load)
         risky = [section for section in sections if section.wrong_spot]
         self._erring = cycle(sorted(risky, key=lambda section: bool(self._misplaced(section))))
         self._next_mistake = next(self._erring), 0.0
@@ -53,6 +56,12 @@ class Scenario:
     def spot_names(self) -> dict[str, str]:
         return {load.sscc: load.spot.name for load in self.loads}
 
+    def carried(self) -> dict[str, str]:
+        """The untagged load on each forklift, which the next run must report as put back."""
+        return {
+            each.name: each.load.sscc for each in self.forklifts if each.load and not each.load.tag
+        }
+
     def _restore(self, spot_names: Mapping[str, str]) -> None:
         spots = [*floor.floor_spots(), *(spot for area in floor.AREAS for spot in area.spots)]
         by_name = {spot.name: spot for spot in spots}
@@ -64,6 +73,8 @@ class Scenario:
         return liquids[0].spot if liquids else section.north.spots[0]
 
     def _shift(self, forklift: Forklift, section: floor.Section) -> Action:
+        if not section.wrong_spot:
+            yield from self._shift_nearest_untagged(forklift, section.north)
         while True:
             erring, due_s = self._next_mistake
             if load := self._misplaced(section):
@@ -73,6 +84,16 @@ class Scenario:
             else:
                 yield from self._ordinary_job(forklift, section)
             yield from wait(self._chance.uniform(1, 3))
+
+    def _shift_nearest_untagged(self, forklift: Forklift, area: floor.Area) -> Action:
+        """So that the stock book has its first events early."""
+        untagged = [load for load in self._movable(area) if not load.tag]
+        if untagged:
+            load = min(
+                untagged, key=lambda load: math.dist(load.spot.way_m[-1], forklift.place_m[:2])
+            )
+            aisle = [spot for spot in area.spots if spot.way_m[-2] == load.spot.way_m[-2]]
+            yield from forklift.move(load, self._free(aisle if self._vacant(aisle) else area.spots))
 
     def _make_mistake(self, forklift: Forklift, section: floor.Section) -> Action:
         assert section.wrong_spot
@@ -85,7 +106,11 @@ class Scenario:
         """Those that could be taken to the wrong spot, the nearest first."""
         assert section.wrong_spot
         wrong_m = tag_place_m(section.wrong_spot)
-        liquids = [load for load in self._movable(section.north) if load.product.state == "liquid"]
+        liquids = [
+            load
+            for load in self._movable(section.north)
+            if load.tag and load.product.state == "liquid"
+        ]
         return sorted(liquids, key=lambda load: math.dist(tag_place_m(load.spot), wrong_m))
 
     def _put_right(self, forklift: Forklift, load: Load) -> Action:
@@ -109,14 +134,18 @@ class Scenario:
         return forklift.move(self._chance.choice(self._movable(area)), self._free(area.spots))
 
     def _movable(self, area: floor.Area) -> list[Load]:
-        """Nothing would report the move of a pallet without a tag."""
         racked = {spot.name for spot in area.spots}
-        return [load for load in self.loads if load.tag and load.spot.name in racked]
+        return [
+            load for load in self.loads if load.spot.name in racked and self._fleet.may_move(load)
+        ]
 
     def _misplaced(self, section: floor.Section) -> Load | None:
         return next((load for load in self.loads if load.spot == section.wrong_spot), None)
 
     def _free(self, spots: Sequence[floor.Spot]) -> floor.Spot:
+        return self._chance.choice(self._vacant(spots))
+
+    def _vacant(self, spots: Sequence[floor.Spot]) -> list[floor.Spot]:
         taken = {load.spot.name for load in self.loads}
         free = [spot for spot in spots if spot.name not in taken]
-        return self._chance.choice(list(filter(self._fleet.reaches, free)))
+        return list(filter(self._fleet.reaches, free))

@@ -18,7 +18,7 @@ from hardware.models import Connection
 from hardware.serial_line import Chunk
 from palletwatch.demo import records
 from palletwatch.demo.choices import DEFAULT
-from palletwatch.demo.devices import Devices
+from palletwatch.demo.devices import REPORTS, Devices
 from palletwatch.demo.forklift import TICK_S
 from palletwatch.demo.rigs import RIGS
 from palletwatch.demo.scenario import Scenario
@@ -42,6 +42,8 @@ class Simulation:
         self.scenario = Scenario(seed, self._saved, rig.fleet)
         self._devices = Devices(self.scenario, rig)
         self._connection_ids = ids or records.create(self.scenario, rig, self._devices.links)
+        if ids and REPORTS.name not in ids:
+            ids[REPORTS.name] = records.connection_for(REPORTS)
         if ids and rig.needs_start:
             records.forget_tracks(ids.values())
         self._waiting: defaultdict[int, list[Chunk]] = defaultdict(list)
@@ -97,7 +99,7 @@ class Simulation:
         self._waiting.clear()
 
     def _save(self) -> None:
-        if (spot_names := self.scenario.spot_names()) != self._saved:
+        if (spot_names := self.scenario.spot_names() | self.scenario.carried()) != self._saved:
             draft = self._path.with_suffix(".tmp")
             draft.write_text(json.dumps(spot_names))
             draft.replace(self._path)

@@ -21,11 +21,20 @@ class Fleet:
     tags_per_area: int | None = None  # if limited, tagged pallets also keep to the lowest level
     south_tagged: bool = True
     pace: float = 1.0  # the forklifts' share of their full speed
+    finds_slots: bool = False  # a forklift's position tells the slot; else its driver names it
     pallet_tag: str = "T{:03}"  # formats a number as an id that the hardware can have
     forklift_tag: str = "F{:03}"
 
     def reaches(self, spot: floor.Spot) -> bool:
         return self.tags_per_area is None or spot.z_m == 0
+
+    def may_move(self, load: "Load") -> bool:
+        """A carried load is as uncertain as its forklift, so few tags mean harmless ones only."""
+        if load.tag or not load.product.hazards:
+            return True
+        # A restart puts each forklift at its section's north end, with whatever it last lifted.
+        is_north = any(load.area is section.north for section in floor.SECTIONS)
+        return is_north and self.tags_per_area is None
 
 
 @dataclass(eq=False)

@@ -27,7 +27,7 @@ class Dwm1001Rig(Rig):
 
     driver = "dwm1001"
     installation = "Ceiling anchors"
-    fleet = Fleet()
+    fleet = Fleet(finds_slots=True)
     beacons = [Beacon(name, *place_m) for name, place_m in floor.BEACONS_M.items()]
     resting_period_s = 4.0
 
@@ -56,7 +56,7 @@ class MarvelmindRig(_RangingRig):
 
     driver = "marvelmind"
     installation = "Marvelmind beacons"
-    fleet = Fleet(tags_per_area=4, pallet_tag="1{:02}", forklift_tag="9{}")
+    fleet = Fleet(tags_per_area=4, finds_slots=True, pallet_tag="1{:02}", forklift_tag="9{}")
     beacons = [Beacon(str(n), *at_m, 6.0) for n, at_m in enumerate(grid_m(7, 5, 0.5), 1)]
     figures = {"sigma_m": 0.02, "bias_sigma_m": 0.01}
 

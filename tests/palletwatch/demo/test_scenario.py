@@ -26,26 +26,34 @@ OPPOSED = [("acid", "base"), ("flammable", "oxidizer")]
 class Run(NamedTuple):
     scenario: Scenario
     forklifts_m: np.ndarray  # (ticks, forklifts, 2)
+    docked: np.ndarray  # (ticks, forklifts)
     loads_m: np.ndarray  # (ticks, loads, 2)
     mistaken: np.ndarray  # (ticks,): some load is on a wrong spot, or on its way to or from one
 
 
 def run(scenario, duration_s):
     wrong = [section.wrong_spot for section in floor.SECTIONS]
-    forklifts_m, loads_m, mistaken = [], [], []
+    forklifts_m, docked, loads_m, mistaken = [], [], [], []
     for _ in range(round(duration_s / TICK_S)):
         forklifts_m.append([forklift.place_m[:2].copy() for forklift in scenario.forklifts])
+        docked.append([forklift.is_docked for forklift in scenario.forklifts])
         loads_m.append(np.array([scenario.tag_place_m(load) for load in scenario.loads])[:, :2])
         mistaken.append(any(load.spot in wrong for load in scenario.loads))
         scenario.tick()
     approach = round(10 / TICK_S)
     mistaken = [any(mistaken[tick : tick + approach]) for tick in range(len(mistaken) - approach)]
-    return Run(scenario, np.array(forklifts_m), np.array(loads_m), np.array(mistaken))
+    return Run(scenario, *map(np.array, (forklifts_m, docked, loads_m, mistaken)))
 
 
 @cache
 def long_run():
     return run(Scenario(1, {}, Fleet()), 900)
+
+
+def lanes():
+    """Each forklift's track, but for driving its forks into a slot and back."""
+    tracks = zip(long_run().forklifts_m.swapaxes(0, 1), long_run().docked.T, strict=True)
+    return [shapely.LineString(track_m[~docked]) for track_m, docked in tracks]
 
 
 def least_distances_m(run, first, second):
@@ -84,16 +92,15 @@ def test_forklifts_keep_clear_of_racks_and_walls():
             for rack in area.racks
         ]
     )
-    for track_m in long_run().forklifts_m.swapaxes(0, 1):
-        track = shapely.LineString(track_m)
+    assert shapely.MultiPoint(long_run().forklifts_m.reshape(-1, 2)).distance(obstacles) > 0.4
+    for track in lanes():
         assert track.length > 500
         assert track.distance(obstacles) > 1
 
 
 def test_forklifts_keep_clear_of_floor_spots_and_of_each_other():
-    tracks = [shapely.LineString(track_m) for track_m in long_run().forklifts_m.swapaxes(0, 1)]
     spots = shapely.MultiPoint([(spot.x_m, spot.y_m) for spot in floor.floor_spots()])
-    assert all(one.distance(other) > 2 for one, other in combinations([*tracks, spots], 2))
+    assert all(one.distance(other) > 2 for one, other in combinations([*lanes(), spots], 2))
 
 
 def test_nothing_jumps():
@@ -101,12 +108,15 @@ def test_nothing_jumps():
         assert np.linalg.norm(np.diff(places_m, axis=0), axis=2).max() / TICK_S < 4.5
 
 
-def test_no_two_pallets_share_a_spot_and_untagged_ones_stay():
+def test_no_two_pallets_share_a_spot_and_untagged_ones_move_only_as_reported():
     before, after = Scenario(1, {}, Fleet()).spot_names(), long_run().scenario.spot_names()
     assert len(set(after.values())) == len(after)
     moved = [load for load in opening_stock() if before[load.sscc] != after[load.sscc]]
-    assert moved
-    assert all(load.tag for load in moved)
+    scans = [
+        [r.label[-18:] for r in truck.reports if r.label] for truck in long_run().scenario.forklifts
+    ]
+    assert all(scans)
+    assert set() < {load.sscc for load in moved if not load.tag} <= set().union(*scans)
 
 
 @pytest.mark.parametrize("pair", OPPOSED)
@@ -146,7 +156,9 @@ def test_the_real_drivers_read_every_tag_within_one_period():
     heard = set()
     for link in devices.links:
         plugin = drivers.get(link.driver)
-        decoded = plugin(plugin.parse_settings({})).feed(b"".join(t[link.name] for t in ticks))
+        decoded = plugin(plugin.parse_settings({})).feed(
+            b"".join(t.get(link.name, b"") for t in ticks)
+        )
         assert not decoded.rejects
         heard |= {reading.tag or link.own_tag for reading in decoded.readings}
     assert heard == {holder.tag for holder in scenario.loads + scenario.forklifts} - {""}
