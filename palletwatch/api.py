@@ -20,7 +20,7 @@ from compliance.api import alarms, audit, exemptions, rules
 from compliance.models import Alarm, JudgeState
 from hardware.api import connections, gateway, ingest
 from palletwatch import health
-from tracking.api import installations, tags
+from tracking.api import handling, installations, tags
 from warehouse.api import epcis, events, materials, pallets, site, whereabouts
 from warehouse.api.authentication import rights_of
 from warehouse.models import Warehouse
@@ -99,6 +99,7 @@ for prefix, viewset in {
     "beacons": installations.BeaconViewSet,
     "tags": tags.TagViewSet,
     "tag-bindings": tags.TagBindingViewSet,
+    "reviews": handling.ReviewViewSet,
     "connections": connections.ConnectionViewSet,
     "rules": rules.RuleViewSet,
     "alarms": alarms.AlarmViewSet,
@@ -113,6 +114,7 @@ urlpatterns = [
     path("warehouses/<int:pk>/status/", StatusView.as_view(), name="api-status"),
     path("epcis/events", epcis.EpcisEventsView.as_view(), name="api-epcis-events"),
     path("warehouses/<int:pk>/", include("palletwatch.wms_api")),
+    path("vehicles/<int:pk>/reports/", handling.VehicleReportsView.as_view(), name="api-reports"),
     *router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
     path("docs/", TemplateView.as_view(template_name="api/docs.html"), name="api-docs"),

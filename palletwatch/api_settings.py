@@ -29,6 +29,8 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "AlarmStateEnum": "compliance.models.Alarm.State",
         "AlarmStatusEnum": "compliance.models.Alarm.Status",
+        "ReviewKindEnum": "tracking.models.Review.Kind",
+        "VehicleReportKindEnum": "tracking.models.VehicleReport.Kind",
         "MaterialStateEnum": "warehouse.models.materials.Material.State",
     },
     "ENUM_GENERATE_CHOICE_DESCRIPTION": False,

@@ -12,6 +12,7 @@ from hardware.contract import drivers
 from hardware.inbox import backlogs_s
 from hardware.models import Connection, ConnectionState
 from tracking.contract import filters
+from tracking.handling.stage import behind
 from tracking.models import Beacon, BeaconWatch, FilterState, Installation
 from warehouse.models import Warehouse
 from warehouse.outbox.failures import complaints
@@ -33,6 +34,10 @@ def problems(warehouse_ids: Collection[int]) -> list[Problem]:
         *_replays(warehouse_ids),
         *_judging(warehouse_ids),
         *_tracking(warehouse_ids),
+        *(
+            Problem(pk, f"The reports of {name} are not booked yet.", stalled=True)
+            for pk, name in behind(warehouse_ids)
+        ),
         *_connections(warehouse_ids),
         *_beacons(warehouse_ids),
         *(Problem(*each) for each in complaints(warehouse_ids)),

@@ -17,6 +17,7 @@ MENUS = {
     "Stock": {
         "Pallets": "pallet-list",
         "Stock events": "stockevent-list",
+        "Review queue": "review-list",
         "Where may it go?": "delivery-where",
         "Driver's page": "vehicle-choose",
         "Import a sheet": "inventory-import",

@@ -28,7 +28,7 @@ from palletwatch import health_pages
 from palletwatch.driving import pages as driving
 from palletwatch.replay import pages as replay
 from tracking.importing import BeaconImporter
-from tracking.pages import calibrations, installations, scanning, surveys, tags
+from tracking.pages import calibrations, installations, reviews, scanning, surveys, tags
 from warehouse.importing import Importer
 from warehouse.importing.inventory import InventoryImporter
 from warehouse.importing.materials import MaterialImporter
@@ -96,6 +96,8 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("reconciliation/", reconciliation.show, "reconciliation"),
     ("import/", import_page(IMPORTERS), "inventory-import"),
     ("connections/<int:pk>/token/", connections.issue_token, "connection-token"),
+    ("reviews/", reviews.show_list, "review-list"),
+    ("reviews/<int:pk>/", reviews.show, "review-detail"),
     ("scan/", scanning.scan, "tagbinding-scan"),
     ("calibrations/collect/", collecting.ranges.show, "calibration-collect"),
     ("calibrations/<int:pk>/apply/", calibrations.apply, "calibration-apply"),

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from compliance import exemptions
 from hardware.models import Connection
+from tracking.handling.reviews import open_review
 from tracking.models import Beacon, Installation, Tag, TagBinding
 from warehouse import whereabouts
 from warehouse.models import Material, Membership, Pallet, PalletLine, User, Warehouse
@@ -46,6 +47,10 @@ def make_exemption(warehouse, approver, **values):
     terms = {"reason": "Bunded", "expires_at": timezone.now() + timedelta(days=1)}
     rule = None if "alarm" in values else warehouse.rules.first()
     return exemptions.approve(warehouse, approver, **{**terms, "rule": rule, **values})
+
+
+def make_review(warehouse, message="Truck put it down.", **values):
+    return open_review("two_slots", warehouse.pk, message, occurred_at=timezone.now(), **values)
 
 
 def make_installation(warehouse, name="Ceiling", **values):

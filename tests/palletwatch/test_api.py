@@ -28,6 +28,7 @@ def furnished(name):
     factories.bind_tag(factories.make_pallet(hall, "ACID", gal=1200, at=(5, 5)), "Tag")
     factories.make_connection(factories.make_installation(hall))
     factories.make_exemption(hall, factories.make_user(name, hall, "officer"), pallets=["ACID"])
+    factories.make_review(hall)
     judge(hall.pk)
     return hall
 

@@ -68,7 +68,7 @@ class VehicleReportsView(APIView):
     def post(self, request: Request, pk: int) -> Response:
         """One report, or a list of up to 500. If one is refused, none is stored."""
         vehicle = get_object_or_404(self.rights.visible(Vehicle), pk=pk)
-        if not self.rights.has(Role.OFFICER, vehicle.warehouse_id):
+        if not self.rights.has(Role.DRIVER, vehicle.warehouse_id):
             raise PermissionDenied("Your role may not report for a vehicle.")
         data: Any = request.data
         is_list = isinstance(data, list)

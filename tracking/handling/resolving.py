@@ -1,4 +1,4 @@
-"""A person's answer to a review. It outranks the reports, and corrects the events made from them."""
+"""A person's answer to a review. It outranks the reports, and corrects their events."""
 
 from datetime import timedelta
 

@@ -55,7 +55,7 @@ class Spot:
 
 
 def find(report: VehicleReport, height_m: float | None, *, wait: bool) -> Spot | None:
-    """None while the trail may yet say. It notes the guess on the report, for the caller to save."""
+    """None while the trail may yet say. The guess is noted on the report, which the caller saves."""
     if slot := report.named_slot or (None if report.named_floor else report.slot):
         return Spot([(slot, 1.0)], (slot.x_m, slot.y_m), is_confident=True)
     if not report.guess or (report.guess["height_m"] != height_m and not report.named_floor):

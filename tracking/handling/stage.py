@@ -44,7 +44,7 @@ def behind(warehouse_ids: Collection[int]) -> list[tuple[int, str]]:
 
 @transaction.atomic
 def handle(vehicle_id: int) -> bool:
-    """True if more can be done at once. What waits for a position or a scan is left to the sweep."""
+    """True if more can be done now. The sweep returns to what waits for a position or a scan."""
     hold(Lock.AUDIT)
     vehicle = Vehicle.objects.filter(pk=vehicle_id).first()
     pending = list(vehicle.reports.filter(is_pending=True)[:BATCH]) if vehicle else []
@@ -71,7 +71,7 @@ def handle(vehicle_id: int) -> bool:
 def _around(
     vehicle: Vehicle, first: VehicleReport, last: VehicleReport
 ) -> tuple[list[VehicleReport], set[int]]:
-    """The whole trips that these may bear on, and the ids of the reports that only lead up to them."""
+    """The whole trips that these may bear on, and the ids of what only leads up to them."""
     reports = vehicle.reports.all()
     # A put-down ends whatever came before it, and so is a safe place to start and to stop.
     put_downs = reports.filter(kind=Kind.PUT_DOWN)
