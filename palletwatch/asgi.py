@@ -9,5 +9,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "palletwatch.settings")
 _http = get_asgi_application()
 
 from palletwatch.live.routing import websockets  # noqa: E402 (it needs the models loaded)
+from warehouse.events.waiting import LongPolling  # noqa: E402
 
-application = ProtocolTypeRouter({"http": limit_request_size(_http), "websocket": websockets})
+_polled = LongPolling(_http, "/api/v1/events/")
+application = ProtocolTypeRouter({"http": limit_request_size(_polled), "websocket": websockets})

@@ -82,7 +82,8 @@ class StrictFilterBackend(DjangoFilterBackend):
     def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> Any:
         if view.detail:
             return queryset
-        known = [*self.get_filterset_class(view, queryset).base_filters, *Paging.parameters]
+        filters = self.get_filterset_class(view, queryset).base_filters
+        known = [*filters, *(view.pagination_class or Paging).parameters]
         for name, values in request.query_params.lists():
             if name not in known:
                 raise ValidationError({name: [f"No such filter. Use {', '.join(known)}."]})

@@ -43,6 +43,7 @@ class Schema(AutoSchema):
         if operation:
             refusals = _REFUSALS if self.method == "GET" else _REFUSALS | _WRITE_REFUSALS
             for status, meaning in refusals.items():
-                content = {"application/json": {"schema": {"type": "object"}}}
+                media_type = getattr(self.view, "refusal_media_type", "application/json")
+                content = {media_type: {"schema": {"type": "object"}}}
                 operation["responses"][status] = {"description": meaning, "content": content}
         return operation

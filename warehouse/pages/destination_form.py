@@ -23,6 +23,8 @@ class DestinationForm(EditForm):
         for kind, names in KIND_FIELDS.items():
             for name in names if kind != self.kind else ():
                 del self.fields[name]
+        if self.kind != Destination.Kind.WEBHOOK:
+            del self.fields["hears_events"]
         self._secrets = Destination.secret_fields & self.fields.keys()
         for name in self._secrets:
             field: Any = self.fields[name]

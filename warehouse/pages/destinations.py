@@ -44,7 +44,7 @@ _LOG: list[Column] = [
     "attempts",
     "error",
 ]
-_HEARS = ["enabled", "hears_alarms", "least_status", "only_escalations"]
+_HEARS = ["enabled", "hears_alarms", "least_status", "only_escalations", "hears_events"]
 
 
 def _sections(visit: Visit, destination: Destination) -> list[Panel | Facts]:

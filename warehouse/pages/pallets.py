@@ -12,6 +12,7 @@ from django.utils import timezone
 from warehouse.models import Pallet, PalletLine
 from warehouse.models.pallets import MAX_LINES
 from warehouse.pages.display import Column, Computed, Panel, number, panel, url_of
+from warehouse.pages.events import events_of
 from warehouse.pages.forms import EditForm, ReasonForm
 from warehouse.pages.lists import choice_filter
 from warehouse.pages.materials import hazards_of
@@ -80,7 +81,7 @@ def story(visit: Visit, pallet: Pallet) -> list[Panel | Facts]:
     ]
     lines = pallet.lines.select_related("material")
     contents = panel("Contents", lines, columns, visit.units, most=MAX_LINES)
-    return [contents, *place_sections(visit, pallet)]
+    return [contents, *place_sections(visit, pallet), events_of(visit, pallet)]
 
 
 def _by_presence(rows: Any, _: str, value: str) -> Any:

@@ -52,7 +52,7 @@ def put_at(
     radius95_m: float = 0.0,
     events: bool = True,
 ) -> None:
-    """Without a radius, the coordinates count as exact. Without a heading, the worst one is assumed."""
+    """With no radius the coordinates count as exact. With no heading, the worst is assumed."""
     if not (math.isfinite(x_m + y_m) and pallet.warehouse.covers(x_m, y_m)):
         raise ValidationError({"x_m": "That is outside the warehouse's outline."})
     if heading_deg is not None and not abs(heading_deg) <= 360:

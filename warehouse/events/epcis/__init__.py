@@ -1,0 +1,1 @@
+"""The stock book as GS1 EPCIS 2.0."""
