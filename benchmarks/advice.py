@@ -1,4 +1,4 @@
-"""Put-away advice for a delivery, from the database, in a simulated hall of 10,000 pallets."""
+"""The put-away question through the API, in a simulated hall of 10,000 pallets."""
 
 import math
 import os
@@ -6,7 +6,6 @@ import random
 import statistics
 import tempfile
 import time
-from collections.abc import Callable
 from typing import Any
 
 import django
@@ -14,7 +13,7 @@ import django
 from benchmarks import Figures
 
 PALLETS, ROWS, BAYS, LEVELS = 10_000, 40, 80, 4
-ROUNDS = 9
+ROUNDS, RESERVED = 15, 20
 DOOR_M = (48.0, 60.0)
 
 
@@ -30,54 +29,83 @@ def run() -> Figures:
 def _measure() -> Figures:
     from django.core.management import call_command
 
-    from compliance.advice import Placing, delivery, inquire
-    from warehouse import whereabouts
-    from warehouse.models import Pallet, PalletLine
+    from compliance import rulebook
 
     call_command("migrate", verbosity=0)
-    hall, materials, free = _stock()
+    hall, free = _stock()
+    asker = _Asker(hall, free)
+    figures = {f"baseline_{name}": value for name, value in asker.figures().items()}
+    rulebook.change_pack(hall, "ifc", "add")
+    rulebook.change_pack(hall, "baseline", "remove")
+    # No control area may hold a thousandth of this stock, so the answer is "nowhere".
+    figures |= {f"ifc_full_{name}": value for name, value in asker.figures().items()}
+    hall.rules.get(plugin="allowable").delete()
+    return figures | {f"ifc_pairs_{name}": value for name, value in asker.figures().items()}
 
-    def coming(code: str, hazard: str) -> Any:
-        line = PalletLine(material=materials[hazard], container_count=4, container_size=55)
-        line.unit = "gal"
-        return delivery(Pallet(code=code), [line])
 
-    acid, mover = coming("NEW", "acid"), hall.pallets.last()
-    promised = [Placing(coming(f"T{n}", "acid"), slot.pk) for n, slot in enumerate(free[-20:])]
+class _Asker:
+    """Each question names a slot at the door and asks for five others."""
 
-    def nearest(tentative: list[Placing]) -> Any:
-        with inquire(hall.pk, acid, tentative) as inquiry:
-            return inquiry.nearest(5, DOOR_M)
+    def __init__(self, hall: Any, free: list[Any]) -> None:
+        from django.test import Client
 
-    def one_slot() -> None:
-        with inquire(hall.pk, acid) as inquiry:
-            inquiry.in_slot(free[0].pk)
+        from warehouse import tokens
+        from warehouse.models import ApiToken, User
 
-    def median_ms(work: Callable[[], object]) -> float:
+        user = User.objects.create_superuser("wms")
+        secret = tokens.issue(ApiToken(user=user, name="WMS", scope="write"))
+        self._client = Client(headers={"Authorization": f"Bearer {secret}", "Host": "localhost"})
+        self._hall, self._free, self._turn = hall, free, 0
+
+    def figures(self) -> dict[str, float]:
+        line = {"material": "acid", "container_count": 4, "container_size": "55", "unit": "gal"}
+        coming = {"pallet": "NEW", "lines": [line], "near_m": DOOR_M}
+        question = coming | {"slot": self._free[0].name}
+        stored = self._hall.pallets.filter(lines__material__name="acid").first()
+        start_s = time.process_time()
+        nearest = self._post("put-away", question)["nearest"]
+        first_s = time.process_time() - start_s
+        reach_m = nearest[0]["distance_m"] - 1e-3 if nearest else math.inf
+        figures = {
+            "first_question_s": first_s,
+            "free_slots_refused": sum(_from_door_m(slot) < reach_m for slot in self._free),
+            "delivery_ms": self._median_ms("put-away", question),
+            "pallet_ms": self._median_ms(
+                "put-away", {"pallet": stored.code, "slot": question["slot"]}
+            ),
+        }
+        if nearest:
+            for n in range(RESERVED):
+                assert self._post("reservations", coming | {"pallet": f"T{n}"})["reservation"]
+            figures["reserve_among_20_ms"] = self._median_ms("reservations", coming)
+            self._hall.reservations.all().delete()
+        return figures
+
+    def _post(self, route: str, body: dict[str, Any]) -> Any:
+        path = f"/api/v1/warehouses/{self._hall.pk}/{route}/"
+        response = self._client.post(path, body, content_type="application/json")
+        assert response.status_code in (200, 201), response.content
+        return response.json()
+
+    def _median_ms(self, route: str, body: dict[str, Any]) -> float:
+        from warehouse import whereabouts
+
+        mover = self._hall.pallets.filter(lines__material__name="flammable").last()
         times_s = []
-        for turn in range(ROUNDS):
-            whereabouts.put_in_slot(mover, free[-30 - turn])  # something to catch up with
+        for _ in range(ROUNDS):
+            self._turn += 1
+            whereabouts.put_in_slot(mover, self._free[-self._turn])  # something to catch up with
             start_s = time.process_time()
-            work()
+            self._post(route, body)
             times_s.append(time.process_time() - start_s)
         return 1000 * statistics.median(times_s)
-
-    start_s = time.process_time()
-    first_m = nearest([])[0].distance_m
-    return {
-        "first_question_s": time.process_time() - start_s,
-        "free_slots_refused_first": sum(_from_door_m(slot) < first_m - 1e-6 for slot in free),
-        "one_slot_ms": median_ms(one_slot),
-        "nearest_five_ms": median_ms(lambda: nearest([])),
-        "nearest_five_with_20_tentative_ms": median_ms(lambda: nearest(promised)),
-    }
 
 
 def _from_door_m(slot: Any) -> float:
     return math.dist((slot.x_m, slot.y_m), DOOR_M)
 
 
-def _stock() -> tuple[Any, dict[str, Any], list[Any]]:
+def _stock() -> tuple[Any, list[Any]]:
     """Bases stand around the door, so that the free slots there are forbidden to an acid."""
     from django.db.models import QuerySet
     from django.utils import timezone
@@ -118,4 +146,4 @@ def _stock() -> tuple[Any, dict[str, Any], list[Any]]:
         places.append(m.Whereabouts(warehouse=hall, pallet=pallet, slot=slot, **place))
     store(lines)
     store(places)
-    return hall, materials, free
+    return hall, free

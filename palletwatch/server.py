@@ -9,6 +9,7 @@ import uvicorn
 from django.conf import settings
 from filelock import FileLock, Timeout
 
+from compliance.advice.mirror import kept_warm
 from palletwatch.asgi import application
 from palletwatch.single import running_pipeline
 from tracking.live import prepare_filters
@@ -61,4 +62,5 @@ def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
                 raise InputError(f"Palletwatch already runs on {settings.DATA_DIR}.") from error
             prepare_filters()
             stack.enter_context(running_pipeline())
+        stack.enter_context(kept_warm())
         Server(config).run([listener])

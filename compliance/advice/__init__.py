@@ -1,8 +1,21 @@
-"""What-if questions, put to the rule engine. They change nothing. See docs/put-away.md."""
+"""What-if questions, put to the rule engine, and reserving the answer. See docs/put-away.md."""
 
+from compliance.advice.asking import Answer, ask, reserve
 from compliance.advice.bays import Bay
-from compliance.advice.inquiry import Inquiry, Offer, Placing
+from compliance.advice.inquiry import Inquiry, Offer
 from compliance.advice.service import delivery, inquire
+from compliance.advice.trial import Placing
 from compliance.advice.verdict import Verdict
 
-__all__ = ["Bay", "Inquiry", "Offer", "Placing", "Verdict", "delivery", "inquire"]
+__all__ = [
+    "Answer",
+    "Bay",
+    "Inquiry",
+    "Offer",
+    "Placing",
+    "Verdict",
+    "ask",
+    "delivery",
+    "inquire",
+    "reserve",
+]

@@ -1,5 +1,6 @@
 """A warehouse's slots as plain data, and which loads stand in them."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from compliance.contract import Load, Place
+from warehouse.errors import InputError
 
 MOST_OVERHANG_M = 0.2  # both sides together
 _LEVEL_SLACK_M = 0.1
@@ -29,6 +31,17 @@ class Bay(NamedTuple):
     def fits(self, load: Load) -> bool:
         return max(load.length_m - self.length_m, load.width_m - self.width_m) <= MOST_OVERHANG_M
 
+    def place_of(self, load: Load) -> Place:
+        """As `put_in_slot` would record it."""
+        play_m = math.hypot(self.length_m - load.length_m, self.width_m - load.width_m)
+        return Place(
+            x_m=self.x_m,
+            y_m=self.y_m,
+            z_m=self.z_m,
+            heading_deg=self.heading_deg,
+            radius95_m=play_m / 2,
+        )
+
 
 class Bays:
     """A slot is taken by any load whose centre is in it, so tagged loads count too."""
@@ -46,6 +59,11 @@ class Bays:
         self._tree = shapely.STRtree(shapely.polygons(self.corners_m))
         self._held: dict[str, list[int]] = {}
         self.holders: dict[int, set[str]] = {}  # load ids, by the slot's pk
+
+    def get(self, slot_id: int) -> Bay:
+        if slot_id not in self.by_pk:
+            raise InputError(f"This warehouse has no slot with the id {slot_id}.")
+        return self.by_pk[slot_id]
 
     def nearest_first(self, x_m: float, y_m: float) -> tuple[list[int], NDArray[np.float64]]:
         """Indices into `all`, the lower level first at one spot; and each slot's distance."""

@@ -1,8 +1,7 @@
 """Trying one load in one place after another."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,20 +12,12 @@ import shapely
 from compliance.advice.bays import Bay
 from compliance.advice.screen import Screen
 from compliance.advice.stock import Stock
-from compliance.advice.verdict import FORBIDDING, Verdict
+from compliance.advice.verdict import FORBIDDING, Verdict, as_note
 from compliance.contract import Finding, FindingKey, Load, Place, Status
 from compliance.engine.unknown import UNKNOWN
 from warehouse.errors import InputError
 
-MAX_TENTATIVE = 1000
 _FAR_AWAY = Place(x_m=1e9, y_m=1e9)
-
-
-class Placing(NamedTuple):
-    """A slot that is promised. A load with a stored pallet's id stands for that pallet, moved."""
-
-    load: Load
-    slot_id: int
 
 
 class Offer(NamedTuple):
@@ -38,22 +29,36 @@ class Offer(NamedTuple):
 class Inquiry:
     """Valid only inside the `with` that made it."""
 
-    def __init__(self, stock: Stock, load: Load, *, tagged: bool, to_clear: bool) -> None:
+    def __init__(
+        self,
+        stock: Stock,
+        load: Load,
+        twins: Mapping[str, str],
+        running: Collection[FindingKey],
+        *,
+        tagged: bool,
+        to_clear: bool,
+    ) -> None:
+        """`twins` are stored pallets, by the ids of their stand-ins in reserved slots.
+
+        `running` are the timed findings that a move has to end.
+        """
         self.load, self.bays = load, stock.bays
         self._stock, self._engine, self._tagged = stock, stock.engine, tagged
+        self._twins, self._running = twins, running
         # A near miss opens no alarm, but keeps one open.
         self._forbidding = FORBIDDING | {Status.NEAR} if to_clear else FORBIDDING
         self._engine.settle()
         self._without = dict(self._engine.findings)
         self._touched: set[FindingKey] = {(rule,) for rule in self._engine.failures}
-        self._screen = Screen(stock.cast, self._engine.loads, load, self._forbidding)
+        self._screen = Screen(stock.cast, self._engine.loads, load, self._forbids)
 
     def in_slot(self, slot_id: int, *, every_reason: bool = True) -> Verdict:
-        bay = _bay(self._stock, slot_id)
+        bay = self.bays.get(slot_id)
         obstacle = self._obstacle(bay)
         if obstacle and not every_reason:
             return Verdict(obstacle=obstacle)
-        verdict = self._try(_place_in(bay, self.load), every_reason)
+        verdict = self._try(bay.place_of(self.load), every_reason)
         return replace(verdict, obstacle=obstacle) if obstacle else verdict
 
     def on_floor(
@@ -80,7 +85,7 @@ class Inquiry:
                 barred |= self.bays.within(*self._screen.keep_out.pop())
             bay = self.bays.all[index]
             if not (barred[index] or bay.pk in self.bays.holders) and bay.fits(self.load):
-                verdict = self._try(_place_in(bay, self.load), every_reason=False)
+                verdict = self._try(bay.place_of(self.load), every_reason=False)
                 if verdict.allowed:
                     offers.append(Offer(bay, float(distances_m[index]), verdict.notes))
         return offers
@@ -98,7 +103,8 @@ class Inquiry:
     @property
     def unknown_pallets(self) -> list[str]:
         """Other pallets whose place or contents are in doubt. No verdict can allow for them."""
-        return sorted({key[1] for key in self._without if key[0] == UNKNOWN.key and key[1:]})
+        unknown = {key[1] for key in self._without if key[0] == UNKNOWN.key and key[1:]}
+        return sorted(unknown - self._twins.keys())
 
     def _probes(self) -> Iterator[Place | None]:
         yield None
@@ -134,7 +140,7 @@ class Inquiry:
     def _judge(self, load: Load) -> Verdict:
         self._engine.put(load)
         findings = self._engine.findings
-        self._touched = {key for key in self._touched | self._engine.settle() if key in findings}
+        self._settle()
         # A plugin need not name the load in a finding that the load has caused.
         own = [
             finding
@@ -143,47 +149,34 @@ class Inquiry:
             or finding != self._without.get(finding.key)
             or load.id in finding.pallets
         ]
+        own = [once for finding in own if (once := self._counted_once(finding))]
         own.sort(key=lambda finding: finding.status != Status.VIOLATION)
         return Verdict(
-            tuple(finding for finding in own if finding.status in self._forbidding),
-            tuple(finding for finding in own if finding.status not in self._forbidding),
+            tuple(filter(self._forbids, own)),
+            tuple(as_note(finding) for finding in own if not self._forbids(finding)),
         )
 
+    def _settle(self) -> None:
+        changed = self._touched | self._engine.settle()
+        self._touched = {key for key in changed if key in self._engine.findings}
 
-@contextmanager
-def trial(
-    stock: Stock,
-    load: Load,
-    tentative: Sequence[Placing] = (),
-    *,
-    tagged: bool = False,
-    to_clear: bool = False,
-) -> Iterator[Inquiry]:
-    """Take the load out and put the tentative ones in; afterwards, put everything back."""
-    if len(tentative) > MAX_TENTATIVE:
-        raise InputError(f"At most {MAX_TENTATIVE:,} tentative placings can be counted.")
-    changed: dict[str, Load | None] = {load.id: None}
-    for other, slot_id in tentative:
-        if other.id in changed:
-            raise InputError(f"{other.id} is named twice. Each load needs an id of its own.")
-        changed[other.id] = replace(other, place=_place_in(_bay(stock, slot_id), other))
-    before = {load_id: stock.engine.loads.get(load_id) for load_id in changed}
-    try:
-        stock.change(changed)
-        yield Inquiry(stock, load, tagged=tagged, to_clear=to_clear)
-    finally:
-        stock.change(before)
+    def _forbids(self, finding: Finding) -> bool:
+        if finding.delay_s and finding.key not in self._running:
+            return False
+        return finding.status in self._forbidding
 
-
-def _bay(stock: Stock, slot_id: int) -> Bay:
-    if slot_id not in stock.bays.by_pk:
-        raise InputError(f"This warehouse has no slot with the id {slot_id}.")
-    return stock.bays.by_pk[slot_id]
-
-
-def _place_in(bay: Bay, load: Load) -> Place:
-    """As `put_in_slot` would record it."""
-    radius95_m = math.hypot(bay.length_m - load.length_m, bay.width_m - load.width_m) / 2
-    return Place(
-        x_m=bay.x_m, y_m=bay.y_m, z_m=bay.z_m, heading_deg=bay.heading_deg, radius95_m=radius95_m
-    )
+    def _counted_once(self, finding: Finding) -> Finding | None:
+        """A pallet on its way stands in two places, but adds to one total only once."""
+        named = set(finding.pallets) if self._twins else set()
+        doubled = [twin for twin, code in self._twins.items() if {twin, code} <= named]
+        if not doubled:
+            return finding
+        stand_ins = [self._engine.loads[twin] for twin in doubled]
+        for twin in doubled:
+            self._engine.remove(twin)
+        self._settle()
+        once = self._engine.findings.get(finding.key)
+        for stand_in in stand_ins:
+            self._engine.put(stand_in)
+        self._settle()
+        return once

@@ -1,11 +1,14 @@
 """This process's own copy of each warehouse, apart from the judge's and caught up when asked."""
 
+import logging
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from itertools import groupby
+
+from django.db import connection
 
 from compliance.advice.bays import Bay
 from compliance.advice.stock import Stock
@@ -14,6 +17,9 @@ from compliance.judge.world import World
 from warehouse.models import AuditEntry, Change, Slot, Warehouse
 
 MAX_CATCH_UP_CHANGES = 2000
+WARM_EVERY_S = 2.0
+
+logger = logging.getLogger(__name__)
 
 _mirrors: dict[int, "_Mirror"] = {}
 _locks: dict[int, threading.Lock] = {}
@@ -31,6 +37,33 @@ def current_stock(warehouse_id: int) -> Iterator[Stock]:
         mirror.follow_slots()
         _mirrors[warehouse_id] = mirror
         yield mirror.stock
+
+
+def warm() -> None:
+    """Catch up each warehouse that has been asked about, so that the next question need not."""
+    for warehouse_id in list(_mirrors):
+        with suppress(Warehouse.DoesNotExist), current_stock(warehouse_id) as stock:
+            stock.engine.settle()
+
+
+@contextmanager
+def kept_warm() -> Iterator[None]:
+    """For the process that answers questions, which with workers runs no stage."""
+    stop = threading.Event()
+
+    def work() -> None:
+        while not stop.wait(WARM_EVERY_S):
+            try:
+                warm()
+            except Exception:
+                logger.exception("Put-away advice could not catch up")
+                connection.close()
+
+    threading.Thread(target=work, name="advice", daemon=True).start()
+    try:
+        yield
+    finally:
+        stop.set()
 
 
 class _Mirror:

@@ -5,7 +5,7 @@ only ever refuses, and with a rule's own finding: what it lets through, the engi
 """
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
@@ -71,9 +71,9 @@ class Screen:
     """For one load, while the others stand still."""
 
     def __init__(
-        self, cast: Cast, others: Mapping[str, Load], load: Load, forbidding: Collection[Status]
+        self, cast: Cast, others: Mapping[str, Load], load: Load, forbids: Callable[[Finding], bool]
     ) -> None:
-        self._cast, self._others, self._forbidding = cast, others, forbidding
+        self._cast, self._others, self._forbids = cast, others, forbids
         self._rules: list[Rule] = []
         self._opponents: list[_Opponents] = []
         self._witness: tuple[Rule, Load] | None = None  # what forbade a place last
@@ -87,11 +87,10 @@ class Screen:
         """A violation if it meets one, otherwise a lesser objection, otherwise nothing."""
         lesser = None
         with suppress(Exception, SystemExit):  # it will raise in the engine too
-            for finding in self._findings(self._cast.areas.locate(load)):
+            for finding in filter(self._forbids, self._findings(self._cast.areas.locate(load))):
                 if finding.status == Status.VIOLATION:
                     return finding
-                if finding.status in self._forbidding:
-                    lesser = lesser or finding
+                lesser = lesser or finding
         return lesser
 
     def learn(self, load: Load, objections: Iterable[Finding]) -> None:

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from compliance.advice.inquiry import Inquiry, Placing, trial
+from compliance.advice.inquiry import Inquiry
 from compliance.advice.mirror import current_stock
-from compliance.contract import Line, Load
-from compliance.judge.loads import _hazards
-from warehouse.classification import parse_transport_classes
+from compliance.advice.reservations import promises
+from compliance.advice.trial import Placing, trial
+from compliance.contract import Load
+from compliance.judge.loads import as_line
 from warehouse.errors import InputError
 from warehouse.models import HazardClass, Pallet, PalletLine, Source, Whereabouts
 from warehouse.models.pallets import MAX_LINES
-from warehouse.units import volume_and_mass
 
 
 def delivery(pallet: Pallet, lines: Sequence[PalletLine]) -> Load:
@@ -21,7 +21,7 @@ def delivery(pallet: Pallet, lines: Sequence[PalletLine]) -> Load:
     lineages = HazardClass.lineages()
     return Load(
         id=pallet.code,
-        lines=tuple(_line(line, lineages) for line in lines),
+        lines=tuple(as_line(line, lineages) for line in lines),
         length_m=pallet.length_m,
         width_m=pallet.width_m,
         height_m=pallet.height_m,
@@ -40,6 +40,8 @@ def inquire(
     """Other threads wait meanwhile. `to_clear` also refuses what would keep an alarm open."""
     is_stored = isinstance(what, Pallet)
     tagged = is_stored and Whereabouts.objects.filter(pallet=what, source=Source.TAG).exists()
+    # Read first: one that is used meanwhile then counts twice, and never not at all.
+    reserved = promises(warehouse_id)
     with current_stock(warehouse_id) as stock:
         if isinstance(what, Pallet):
             if what.warehouse_id != warehouse_id or what.code not in stock.engine.loads:
@@ -47,22 +49,13 @@ def inquire(
             what = stock.engine.loads[what.code]
         elif what.id in stock.engine.loads:
             raise InputError(f"A pallet {what.id} is already in this warehouse.")
-        with trial(stock, what, tentative, tagged=tagged, to_clear=to_clear) as inquiry:
+        own = {what.id.casefold(), *(placing.load.id.casefold() for placing in tentative)}
+        held = [
+            Placing(load, slot_id)
+            for code, slot_id, coming in reserved
+            if code.casefold() not in own
+            and slot_id in stock.bays.by_pk
+            and (load := stock.engine.loads.get(code) or coming)
+        ]
+        with trial(stock, what, tentative, held, tagged=tagged, to_clear=to_clear) as inquiry:
             yield inquiry
-
-
-def _line(line: PalletLine, lineages: dict[str, frozenset[str]]) -> Line:
-    volume_l, mass_kg = line.volume_l_and_mass_kg()
-    each = volume_and_mass(line.container_size, line.unit, None) if line.unit else (None, None)
-    return Line(
-        material=line.material.name,
-        hazards=_hazards(line.material, lineages),
-        state=line.material.state or None,
-        volume_l=volume_l,
-        mass_kg=mass_kg,
-        container_l=each[0],
-        container_kg=each[1],
-        unit=line.unit,
-        transport_classes=parse_transport_classes(line.material.transport_classes),
-        storage_class=line.material.storage_class,
-    )

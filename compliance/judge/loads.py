@@ -63,24 +63,7 @@ def read_loads(warehouse_id: int, pallet_ids: Collection[int] | None) -> dict[in
     lineages = HazardClass.lineages()
     lines = defaultdict(list)
     for line in stored_lines:
-        volume_l, mass_kg = line.volume_l_and_mass_kg()
-        container_l, container_kg = (
-            volume_and_mass(line.container_size, line.unit, None) if line.unit else (None, None)
-        )
-        lines[line.pallet_id].append(
-            Line(
-                material=line.material.name,
-                hazards=_hazards(line.material, lineages),
-                state=line.material.state or None,
-                volume_l=volume_l,
-                mass_kg=mass_kg,
-                container_l=container_l,
-                container_kg=container_kg,
-                unit=line.unit,
-                transport_classes=parse_transport_classes(line.material.transport_classes),
-                storage_class=line.material.storage_class,
-            )
-        )
+        lines[line.pallet_id].append(as_line(line, lineages))
     return {
         pk: Load(
             id=code,
@@ -94,6 +77,23 @@ def read_loads(warehouse_id: int, pallet_ids: Collection[int] | None) -> dict[in
             "pk", "code", "length_m", "width_m", "height_m"
         )
     }
+
+
+def as_line(line: PalletLine, lineages: dict[str, frozenset[str]]) -> Line:
+    volume_l, mass_kg = line.volume_l_and_mass_kg()
+    each = volume_and_mass(line.container_size, line.unit, None) if line.unit else (None, None)
+    return Line(
+        material=line.material.name,
+        hazards=_hazards(line.material, lineages),
+        state=line.material.state or None,
+        volume_l=volume_l,
+        mass_kg=mass_kg,
+        container_l=each[0],
+        container_kg=each[1],
+        unit=line.unit,
+        transport_classes=parse_transport_classes(line.material.transport_classes),
+        storage_class=line.material.storage_class,
+    )
 
 
 def read_places(

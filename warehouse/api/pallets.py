@@ -21,8 +21,7 @@ from warehouse.errors import InputError
 from warehouse.identifiers import normal_pallet_code
 from warehouse.models import Pallet, PalletLine, Slot, Vehicle
 from warehouse.models.pallets import MAX_LINES
-
-_EMPTY_LINE = {"container_count": None, "container_size": None, "quantity": None, "unit": ""}
+from warehouse.wms.contents import EMPTY_LINE, replace_lines
 
 
 class PlaceSerializer(StrictSerializer):
@@ -43,13 +42,13 @@ class PlaceSerializer(StrictSerializer):
 class LineSerializer(ModelSerializer):
     class Meta:
         model = PalletLine
-        fields = ["material", *_EMPTY_LINE]
+        fields = ["material", *EMPTY_LINE]
 
     def validate(self, line: dict[str, Any]) -> dict[str, Any]:
         """A line is always given whole, also in a PATCH, where no field is required."""
         if "material" not in line:
             raise serializers.ValidationError({"material": "This field is required."})
-        return _EMPTY_LINE | line
+        return EMPTY_LINE | line
 
 
 class PalletSerializer(ModelSerializer):
@@ -80,7 +79,7 @@ class PalletSerializer(ModelSerializer):
     def create(self, validated_data: dict[str, Any]) -> Pallet:
         lines, place = validated_data.pop("lines", []), validated_data.pop("place", None)
         pallet = super().create(validated_data)
-        _replace_lines(pallet, lines)
+        replace_lines(pallet, lines, faults_under)
         if place:
             with faults_under("place"):
                 _put(pallet, place)
@@ -92,31 +91,8 @@ class PalletSerializer(ModelSerializer):
         lines = validated_data.pop("lines", None)
         super().update(instance, validated_data)
         if lines is not None:
-            _replace_lines(instance, lines)
+            replace_lines(instance, lines, faults_under)
         return instance
-
-
-def _replace_lines(pallet: Pallet, lines: list[dict[str, Any]]) -> None:
-    """Keep the lines that are the same, so that the trail shows only what changed."""
-    spare = list(pallet.lines.all())
-
-    def take(values: dict[str, Any]) -> PalletLine | None:
-        for line in spare:
-            if all(getattr(line, name) == value for name, value in values.items()):
-                spare.remove(line)
-                return line
-        return None
-
-    different = {index: values for index, values in enumerate(lines) if not take(values)}
-    reused = {index: take({"material": values["material"]}) for index, values in different.items()}
-    for line in spare:
-        line.delete()
-    for index, values in different.items():
-        line = reused[index] or PalletLine(pallet=pallet)
-        for name, value in values.items():
-            setattr(line, name, value)
-        with faults_under("lines", index):
-            line.save()
 
 
 def _put(pallet: Pallet, place: dict[str, Any]) -> None:

@@ -129,7 +129,7 @@ class _Reader:
 
     def _row(self, index: int) -> InventoryRow:
         measures = self._measures
-        pallet = self._read(index, "pallet", _pallet)
+        pallet = self._read(index, "pallet", pallet_code)
         quantity, unit, container_size = self._try((None, "", None), measures.quantity, index)
         lengths = ("x", "y", "length", "width")
         metres = {key: self._try(None, measures.metres, index, key) for key in lengths}
@@ -184,7 +184,7 @@ class _Reader:
             self._errors.append(self._table.error(index, column, cause))
 
 
-def _pallet(text: str) -> str:
+def pallet_code(text: str) -> str:
     if re.fullmatch(r"[0-9]([.,][0-9]+)?[eE]\+[0-9]+", text):
         raise InputError(
             f"the spreadsheet has rounded this id to {text}. "

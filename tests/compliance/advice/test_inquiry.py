@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from compliance.advice import Bay, Placing
-from compliance.advice.inquiry import trial
 from compliance.advice.stock import Stock
+from compliance.advice.trial import trial
 from compliance.contract import Area, Layout, Place, Rule, RuleSpec, Share, Status, rules
 from compliance.engine import Engine
 from compliance.packs import load_pack
