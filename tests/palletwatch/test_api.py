@@ -37,9 +37,10 @@ def test_another_warehouse_is_out_of_sight_on_every_route(db):
     own, other = furnished("Own"), furnished("Other")
     root, api = site_administrator(), member(own, "administrator")
     for route in OF_ONE_WAREHOUSE:
-        assert api.listed(route) == root.listed(route, warehouse=own.pk) != [], route
+        key = "sequence" if route == "events" else "id"
+        assert api.listed(route, key) == root.listed(route, key, warehouse=own.pk) != [], route
         assert refused(api.get(f"{route}/", {"warehouse": other.pk})) == ["warehouse"]
-        path = f"{route}/{root.listed(route, warehouse=other.pk)[0]}/"
+        path = f"{route}/{root.listed(route, key, warehouse=other.pk)[0]}/"
         methods = [api.get, api.patch, api.delete] if route in EDITABLE else [api.get]
         assert {method(path).status_code for method in methods} == {404}, route
     assert api.get(f"warehouses/{other.pk}/status/").status_code == 404

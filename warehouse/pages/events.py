@@ -18,14 +18,14 @@ def _columns(visit: Visit) -> list[Column]:
         return f"Floor at {x}, {y}"
 
     return [
-        Computed("Number", lambda event: str(event.sequence), "sequence"),
+        Computed("No.", lambda event: str(event.sequence), "sequence"),
         "occurred_at",
         "kind",
         Computed("Place", place, "slot_name"),
         "vehicle_name",
         "source",
         # Rounded down, so that only certainty reads as 100 %.
-        Computed("Confidence", lambda e: f"{int(e.confidence * 100 + 1e-9)} %", "confidence"),
+        Computed("Sure", lambda e: f"{int(e.confidence * 100 + 1e-9)} %", "confidence"),
         Computed("Correction", _correction),
     ]
 
