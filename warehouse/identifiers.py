@@ -38,14 +38,6 @@ def normal_pallet_code(text: str) -> str:
     return digits
 
 
-def search_form(text: str) -> str:
-    """The pallet code that a search means, or else its text."""
-    try:
-        return normal_pallet_code(text)
-    except InputError:
-        return text
-
-
 def _sscc_digits(code: str) -> str | None:
     if match := _SSCC.fullmatch(re.sub(r"[\s()-]", "", code)) or _SSCC_LINK.fullmatch(code):
         return match[1]

@@ -1,6 +1,7 @@
 """Vehicles' reports, and the review queue."""
 
-from typing import Any
+from io import BytesIO
+from typing import IO, Any
 
 from django.db import transaction
 from django.shortcuts import get_object_or_404
@@ -8,7 +9,7 @@ from django.utils import timezone
 from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
-from rest_framework.exceptions import PermissionDenied, ValidationError
+from rest_framework.exceptions import ParseError, PermissionDenied, ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -20,6 +21,7 @@ from warehouse.api.authentication import rights_of
 from warehouse.api.errors import ConflictError
 from warehouse.api.fields import Flag, Number, Reference, Text, Time
 from warehouse.api.filters import Filters, FlagFilter
+from warehouse.api.parsing import ObjectParser
 from warehouse.api.serializers import ModelSerializer, StrictSerializer
 from warehouse.api.views import ReadViewSet
 from warehouse.audit.context import MAX_REASON_CHARS
@@ -51,7 +53,20 @@ class ReportReceiptSerializer(serializers.Serializer[Any]):
     repeated = serializers.IntegerField(help_text="Received before, and ignored.")
 
 
+class ObjectOrListParser(ObjectParser):
+    def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
+        body = stream.read()
+        if not body.lstrip().startswith(b"["):
+            return super().parse(BytesIO(body))
+        wrapped = super().parse(BytesIO(b'{"reports":' + body + b"}"))
+        if len(wrapped) > 1:
+            raise ParseError("The body is not JSON.")
+        return wrapped["reports"]
+
+
 class VehicleReportsView(APIView):
+    parser_classes = [ObjectOrListParser]
+
     @property
     def rights(self) -> Rights:
         return rights_of(self.request)

@@ -76,12 +76,12 @@ def _write_reviews(report: VehicleReport, verdict: Verdict) -> None:
 
 
 def _reconsider_around(report: VehicleReport, pallet: Pallet) -> None:
-    """A late report may explain where its pallet was next lifted, or why a slot seemed taken."""
+    """A late report may explain where its pallet was next lifted, or which slots were free."""
     following = timeline.after(pallet, report)
     taken = Review.objects.filter(
         Q(occurred_at__gte=report.time) | Q(pallet=pallet),
         warehouse=pallet.warehouse_id,
-        kind=Review.Kind.SLOT_TAKEN,
+        kind__in=[Review.Kind.SLOT_TAKEN, Review.Kind.TWO_SLOTS],
         closed_at=None,
     )
     ids = {following and following.report_id, *taken.values_list("report", flat=True)}

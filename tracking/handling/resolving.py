@@ -103,7 +103,7 @@ def _missing_put_down(lift: VehicleReport) -> VehicleReport:
     following = others.first() or lift
     time = max(lift.time, following.time - timedelta(milliseconds=1))
     said = {"kind": VehicleReport.Kind.PUT_DOWN, "time": time}
-    return lift.vehicle.reports.get_or_create(said, key=f"review of {lift.pk}")[0]
+    return lift.vehicle.reports.get_or_create(defaults=said, key=f"review of {lift.pk}")[0]
 
 
 def _correct(review: Review, slot: Slot | None) -> None:

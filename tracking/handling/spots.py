@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any
 
-from tracking.handling import slots
+from tracking.handling import odds, slots, timeline
 from tracking.models import VehicleReport
 from warehouse.models import Pallet, Slot
 
-LEAST_FLOOR_PROBABILITY = 0.005
+LEAST_PROBABILITY = 0.002
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Spot:
 
 
 def find(report: VehicleReport, height_m: float | None, *, wait: bool) -> Spot | None:
-    """None while the trail may yet say. The guess is noted on the report, which the caller saves."""
+    """None while the trail may yet say. The caller saves the report, with its guess."""
     if slot := report.named_slot or (None if report.named_floor else report.slot):
         return Spot([(slot, 1.0)], (slot.x_m, slot.y_m), is_confident=True)
     if not report.guess or (report.guess["height_m"] != height_m and not report.named_floor):
@@ -66,7 +66,7 @@ def find(report: VehicleReport, height_m: float | None, *, wait: bool) -> Spot |
         report.guess = _stored(guess, height_m) or report.guess
     if not report.guess:
         return Spot()
-    spot = _restored(report.guess)
+    spot = _restored(report, report.guess)
     if report.named_floor:
         return replace(spot, candidates=[(None, 1.0)], is_confident=True)
     return spot
@@ -75,21 +75,37 @@ def find(report: VehicleReport, height_m: float | None, *, wait: bool) -> Spot |
 def _stored(guess: slots.Guess, height_m: float | None) -> dict[str, Any] | None:
     if guess.place_m is None or guess.radius95_m is None:
         return None
-    odds: list[tuple[int | None, float]] = [(c.slot.pk, c.probability) for c in guess.candidates]
-    if guess.floor_probability >= LEAST_FLOOR_PROBABILITY or not odds:
-        odds.append((None, float(guess.floor_probability)))
+    likely: list[tuple[int | None, float, bool]] = [
+        (each.slot.pk, each.probability, each.is_taken) for each in guess.candidates
+    ]
     return {
         "height_m": height_m,
-        "odds": sorted(odds, key=lambda each: -each[1]),
+        "odds": [*likely, (None, float(guess.floor_probability), False)],
         "centre_m": [float(each) for each in guess.place_m[:2]],
         "radius95_m": float(guess.radius95_m),
         "is_confident": bool(guess.is_confident),
     }
 
 
-def _restored(kept: dict[str, Any]) -> Spot:
-    found = Slot.objects.in_bulk([pk for pk, _ in kept["odds"] if pk])
-    candidates = [(found.get(pk), share) for pk, share in kept["odds"] if not pk or pk in found]
-    is_confident = kept["is_confident"] and len(candidates) == len(kept["odds"])
-    x_m, y_m = kept["centre_m"]
+def _restored(report: VehicleReport, kept: dict[str, Any]) -> Spot:
+    """A guess weighs the slots that were taken when it was made. Late reports may know better."""
+    found = Slot.objects.in_bulk([pk for pk, _, _ in kept["odds"] if pk])
+    weights: list[tuple[Slot | None, float]] = []
+    total, is_reweighed = 1.0, False
+    for pk, share, seemed_taken in kept["odds"]:
+        weight = share
+        if pk in found and timeline.was_taken(pk, report) != seemed_taken:
+            was_against = seemed_taken != (report.kind == VehicleReport.Kind.LIFT)
+            weight *= 1 / odds.AGAINST_BOOK if was_against else odds.AGAINST_BOOK
+            total, is_reweighed = total + weight - share, True
+        if pk is None or pk in found:
+            weights.append((found.get(pk), weight))
+    ranked = sorted(((slot, min(w / total, 1.0)) for slot, w in weights), key=lambda c: -c[1])
+    candidates = ranked[:1] + [each for each in ranked[1:] if each[1] >= LEAST_PROBABILITY]
+    (x_m, y_m), (best, share) = kept["centre_m"], ranked[0]
+    is_confident = kept["is_confident"]
+    if is_reweighed and best:
+        is_within = math.dist((x_m, y_m), (best.x_m, best.y_m)) < best.width_m / 2
+        is_confident = is_confident or (is_within and kept["radius95_m"] < best.width_m)
+    is_confident = is_confident and share >= odds.CONFIDENT
     return Spot(candidates, (x_m, y_m), kept["radius95_m"], is_confident)

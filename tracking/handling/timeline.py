@@ -10,6 +10,7 @@ from warehouse import whereabouts
 from warehouse.models import Pallet, Source, Whereabouts
 
 _BEFORE_ALL = datetime(1970, 1, 1, tzinfo=UTC)
+_RECENT_WORDS = 3
 _TICK = timedelta(microseconds=1)
 _PLACE_FIELDS = ("pallet_id", "slot_id", "carrier_id", "x_m", "y_m", "radius95_m")
 
@@ -43,6 +44,20 @@ def arrival(where: Whereabouts) -> datetime:
     """When a pallet came to where it is."""
     word = Placing.objects.filter(pallet=where.pallet_id, stamp=_stamp(where)).first()
     return word.time if word else _stamp(where)
+
+
+def was_taken(slot_id: int, report: VehicleReport) -> bool:
+    """At the report's time, as far as is known now."""
+    present = {where.pallet_id: where for where in Whereabouts.objects.filter(slot=slot_id)}
+    words = Placing.objects.exclude(report=report)
+    for pallet_id, where in present.items():
+        if not Placing.objects.filter(pallet=pallet_id, stamp=_stamp(where)).exists():
+            return True  # no vehicle has handled it since it was put there
+    for word in words.filter(slot=slot_id, time__lte=report.time).reverse()[:_RECENT_WORDS]:
+        leaving = Placing.objects.filter(pallet=word.pallet_id, time__gt=word.time).first()
+        if leaving.time >= report.time if leaving else word.pallet_id in present:
+            return True
+    return False
 
 
 def enter(report: VehicleReport, placing: Placing | None) -> list[Pallet]:

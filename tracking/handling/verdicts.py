@@ -57,9 +57,11 @@ def weigh(report: VehicleReport, trip: Trip, spot: Spot) -> Verdict:
 def occupants(slot: Slot, pallet: Pallet, report: VehicleReport) -> list[str]:
     """The other pallets that are in the slot, unless they came after this one had left."""
     leaving = timeline.after(pallet, report)
+    mistaken = Placing.objects.filter(report=report).values("pallet")  # about to be taken back
+    others = slot.contents.exclude(pallet=pallet).exclude(pallet__in=mistaken)
     return sorted(
         str(where)
-        for where in slot.contents.exclude(pallet=pallet).select_related("pallet")
+        for where in others.select_related("pallet")
         if leaving is None or timeline.arrival(where) < leaving.time
     )
 
