@@ -16,6 +16,7 @@ from compliance.notifications import siren_state
 from compliance.reports import schedule
 from hardware import drain, watchdog
 from tracking import beacon_watch
+from tracking.handling import resting
 from tracking.handling import stage as handling
 from warehouse.outbox import delivering
 
@@ -31,6 +32,7 @@ class Stage(NamedTuple):
 STAGES = {
     "track": Stage(drain.due, drain.drain),
     "handle": Stage(handling.due, handling.handle),
+    "book tags": Stage(resting.due, resting.book),
     "watch": Stage(watchdog.due, watchdog.watch),
     "judge": Stage(judge.due, judge.judge),
     "make reports": Stage(schedule.due, schedule.make, slow=True),

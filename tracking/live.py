@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tracking import beacon_watch, pulses
 from tracking.contract import FIX, READING, Records
-from tracking.handling import trail
+from tracking.handling import stays, trail
 from tracking.models import FilterState, Installation, TagState
 from tracking.sightings import sightings_of
 from tracking.sites import StoredSite
@@ -98,6 +98,7 @@ class LiveFilter:
         sightings = sightings_of(self._fixes)
         record_sightings(installation.warehouse_id, sightings)
         trail.extend(sightings, self._taken)
+        stays.note(installation, sightings)
         if self._state is None:
             installation.tag_states.update(state=b"")
         beacon_watch.note(installation, self._site.beacons, self._taken, self._fixes)

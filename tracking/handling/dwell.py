@@ -21,7 +21,7 @@ POINT = np.dtype(
 SIGMAS_IN_RADIUS = 2.448  # of a round normal error, for 95 %
 SPAN_S = 20.0  # how far a dwell and its approach are followed, each way
 CORE_S = 1.0  # fixes this near in time say which dwell is meant
-LEAST_STRAY_M = 0.15
+STRAY_M = (0.15, 0.4)  # limits on how far a fix may lie from its dwell: its radius, otherwise
 LONGEST_GAP_S = 5.0
 NOISE_LASTS_S = 1.5  # a filter's errors are much the same for this long
 UNSEEN_SPEED_MPS = 1.0
@@ -59,10 +59,12 @@ def stand_at(points: Records, time_s: float) -> Stand | None:
     places_m = np.column_stack([fixes["x_m"], fixes["y_m"]]).astype(float)
     nearest = int(np.argmin(np.abs(times_s)))
     core = np.abs(times_s - times_s[nearest]) <= CORE_S
-    stray_m = max(LEAST_STRAY_M, float(np.median(fixes["radius95_m"][core])))
+    stray_m = float(np.clip(np.median(fixes["radius95_m"][core]), *STRAY_M))
     centre_m = np.median(places_m[core], axis=0)
     for _ in range(2):
-        dwell = _run_around(nearest, times_s, np.hypot(*(places_m - centre_m).T) <= stray_m)
+        near = np.hypot(*(places_m - centre_m).T) <= stray_m
+        near[1:-1] |= near[:-2] & near[2:]  # one wild fix does not end a dwell
+        dwell = _run_around(nearest, times_s, near)
         centre_m = np.median(places_m[dwell], axis=0)
 
     stated_m2 = (float(np.median(fixes["radius95_m"][dwell])) / SIGMAS_IN_RADIUS) ** 2
@@ -75,7 +77,7 @@ def stand_at(points: Records, time_s: float) -> Stand | None:
     if not seen_either_side:
         variance_m2 += (UNSEEN_SPEED_MPS * max(unseen_s - CORE_S / 2, 0)) ** 2
     facing = _reported(points, time_s, times_s[dwell][0]) or _approached(
-        places_m[: dwell.start + 1] - centre_m, times_s[: dwell.start + 1], stray_m
+        places_m[: dwell.start + 1] - centre_m, times_s[: dwell.start + 1]
     )
     return Stand(float(centre_m[0]), float(centre_m[1]), math.sqrt(variance_m2), facing)
 
@@ -101,9 +103,9 @@ def _reported(points: Records, time_s: float, dwell_began_s: float) -> Facing | 
     return Facing(float(np.angle(mean, deg=True)), 6.0, 0.01 if age_s <= HEADING_HOLDS_S else 0.1)
 
 
-def _approached(before_m: Floats, times_s: Floats, stray_m: float) -> Facing:
+def _approached(before_m: Floats, times_s: Floats) -> Facing:
     """Forks go into a rack first, so the last stretch driven shows where they point."""
-    far = np.flatnonzero(np.hypot(*before_m.T) >= max(APPROACH_M, 2 * stray_m))
+    far = np.flatnonzero(np.hypot(*before_m.T) >= APPROACH_M)
     if not len(far) or np.diff(times_s[far[-1] :]).max(initial=0) > LONGEST_GAP_S:
         return UNKNOWN_FACING
     x_m, y_m = -before_m[far[-1]]

@@ -5,14 +5,15 @@ from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
-from django.db.models import F
+from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Greatest
 
 from tracking.handling import dwell, odds, trail
-from warehouse.models import Slot, Vehicle, Whereabouts
+from warehouse.models import Slot, Source, StockEvent, Vehicle, Whereabouts
 
 MOST_CANDIDATES = 5
 LEAST_SHARE = 0.005  # of the likeliest answer, for a slot to be listed
+TAG_STRAY_M = 3.0  # how far outside its slot a resting tag may seem to be
 MOST_SLOTS = 600  # weighed at once; a place so vague that more are in range is never confident
 
 
@@ -78,7 +79,7 @@ def guess_from(
 ) -> Guess:
     """`pallet_id` is the load itself, which is in nobody's way."""
     slots = _slots_near(warehouse_id, stand, odds.range_m(stand, reach))
-    taken = _taken([slot.pk for slot in slots], pallet_id)
+    taken = _taken(warehouse_id, slots, pallet_id)
     rows = [
         (s.x_m, s.y_m, s.z_m, s.length_m, s.width_m, s.heading_deg, s.pk in taken) for s in slots
     ]
@@ -102,6 +103,27 @@ def _slots_near(warehouse_id: int, stand: dwell.Stand, range_m: float) -> list[S
     return list(near.order_by("away_m2", "level")[:MOST_SLOTS])
 
 
-def _taken(slot_ids: list[int], pallet_id: int | None) -> set[int]:
-    placed = Whereabouts.objects.filter(slot__in=slot_ids).exclude(pallet=pallet_id)
-    return set(placed.values_list("slot", flat=True))
+def standing_events() -> QuerySet[StockEvent]:
+    """Those not corrected or retracted, the latest to occur first."""
+    standing = StockEvent.objects.filter(correction=None).exclude(kind=StockEvent.Kind.RETRACTION)
+    return standing.order_by("-occurred_at", "-sequence")
+
+
+def _taken(warehouse_id: int, slots: list[Slot], pallet_id: int | None) -> set[int]:
+    if not slots:
+        return set()
+    others = Whereabouts.objects.exclude(pallet=pallet_id).order_by()
+    taken = set(others.filter(slot__in=slots).values_list("slot", flat=True))
+    # A tag gives only coordinates. The slot that its pallet rests in is in the stock book.
+    xs_m, ys_m = [slot.x_m for slot in slots], [slot.y_m for slot in slots]
+    margin_m = TAG_STRAY_M + max(max(slot.length_m, slot.width_m) for slot in slots) / 2
+    tagged = others.filter(
+        warehouse=warehouse_id,
+        source=Source.TAG,
+        x_m__range=(min(xs_m) - margin_m, max(xs_m) + margin_m),
+        y_m__range=(min(ys_m) - margin_m, max(ys_m) + margin_m),
+    )
+    latest = standing_events().filter(pallet_id=OuterRef("pallet")).values("pk")[:1]
+    last_words = tagged.annotate(last=Subquery(latest)).values("last")
+    stored = StockEvent.objects.filter(pk__in=last_words, kind=StockEvent.Kind.STORAGE)
+    return taken | {pk for pk in stored.values_list("slot_id", flat=True) if pk}
