@@ -10,11 +10,13 @@ from django.utils import timezone
 from compliance.advice import Inquiry, Verdict, inquire
 from palletwatch.driving.entries import Kind, last_handling
 from tracking.handling import slots
+from tracking.handling.trips import HEIGHT_AGE_S
 from warehouse.errors import InputError
 from warehouse.models import Pallet, Slot, Vehicle, Whereabouts
 from warehouse.pages.display import shown
 
 FRESH = timedelta(seconds=5)  # an older position may be another aisle's
+SCAN_SHOWN = timedelta(seconds=30)
 OFFERS = 3
 MOST_REASONS = 3
 _SCAN_THE_SLOT = "Scan the slot's label."
@@ -37,17 +39,32 @@ def outlook(vehicle: Vehicle, scanned: Slot | None) -> dict[str, Any]:
         pallets.append(last.pallet)  # one with its own tag does not follow the vehicle
     load = ", ".join(map(str, pallets)) or ("An unknown load" if is_lifted else "Nothing")
     if vehicle.reports.filter(is_pending=True).exclude(kind=Kind.HEIGHT).exists():
-        answer, load = Answer("unsure", "Checking"), load if pallets else ""
+        hint = ["Scan the pallet's label, if you have not."] if is_lifted and not pallets else []
+        answer, load = (
+            Answer("unsure", "Checking", reasons=hint),
+            load if pallets else "Not known yet",
+        )
     elif len(pallets) == 1:
         answer = _answer(vehicle, pallets[0], scanned)
     elif pallets:
         answer = _cannot_tell("Several pallets are recorded on this vehicle.")
     elif is_lifted:
-        answer = _cannot_tell("No one known pallet was scanned for this lift. Scan its label.")
+        answer = _cannot_tell(
+            "The load is not identified. Scan its label, or ask the safety officer."
+        )
     else:
-        answer = Answer("idle", "Ready", reasons=["Scan a pallet's label and lift it."])
+        answer = _before_lifting(vehicle)
     lines = [line for pallet in pallets for line in pallet.lines.select_related("material")]
     return {**asdict(answer), "load": load, "contents": [line.material.name for line in lines]}
+
+
+def _before_lifting(vehicle: Vehicle) -> Answer:
+    last = vehicle.reports.exclude(kind=Kind.HEIGHT).last()
+    if last is None or last.kind != Kind.SCAN or timezone.now() - last.time > SCAN_SHOWN:
+        return Answer("idle", "Ready", reasons=["Scan a pallet's label and lift it."])
+    if vehicle.warehouse.pallets.filter(code__iexact=last.label, departed_at=None).exists():
+        return Answer("idle", "Lift it", f"Scanned {last.label}")
+    return Answer("unsure", "Unknown label", last.label, ["No pallet or slot here has it."])
 
 
 def _answer(vehicle: Vehicle, pallet: Pallet, scanned: Slot | None) -> Answer:
@@ -78,11 +95,12 @@ def _answer(vehicle: Vehicle, pallet: Pallet, scanned: Slot | None) -> Answer:
 
 def _faced(vehicle: Vehicle) -> slots.Guess | None:
     now = timezone.now()
-    heard = Whereabouts.objects.filter(vehicle=vehicle, observed_at__range=(now - FRESH, now))
-    if (where := heard.first()) is None:
+    where = Whereabouts.objects.filter(vehicle=vehicle).first()
+    if where is None or abs(now - where.observed_at) > FRESH:
         return None
-    # A sensor may report only changes, so the last word holds. A lift's says nothing of later.
-    last = vehicle.reports.exclude(kind=Kind.SCAN).last()
+    # The height given with a lift says nothing of where the forks are now.
+    recent = vehicle.reports.filter(time__gte=now - timedelta(seconds=HEIGHT_AGE_S))
+    last = recent.exclude(kind=Kind.SCAN).last()
     height_m = last.fork_height_m if last and last.kind == Kind.HEIGHT else None
     guess = slots.guess(vehicle, where.observed_at, height_m, wait=False)
     return guess if guess and guess.place_m else None

@@ -22,6 +22,7 @@ def test_it_alarms_and_carries_on_after_a_restart(tmp_path):
         )
         assert (rival.returncode, b"already runs" in rival.stderr) == (2, True)
         eventually(lambda: first.listed("alarms"), 60)
+        eventually(lambda: any(e["kind"] == "storage" and e["vehicle"] for e in first.events()), 60)
         truth = data / "demo-truth.json"
         eventually(lambda: "EAST-HOLD" in truth.read_text(), 60, ignoring=[FileNotFoundError])
     assert first.process.popen.returncode == 0
@@ -38,7 +39,7 @@ def test_it_alarms_and_carries_on_after_a_restart(tmp_path):
         eventually(lambda: any("Flammable" in a["message"] for a in second.listed("alarms")), 60)
         alarms = second.listed("alarms")
         assert {alarm["kind"] for alarm in alarms} == {"separation"}
-        acid = [alarm for alarm in alarms if "Acid away" in alarm["message"]]
+        acid = [a for a in alarms if "Acid away" in a["message"] and a["worst_status"] != "warning"]
         assert acid
         assert all(misplaced in alarm["pallets"] and not alarm["cleared_at"] for alarm in acid)
     assert "Traceback" not in second.process.output()

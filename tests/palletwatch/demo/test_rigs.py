@@ -15,9 +15,10 @@ from palletwatch.demo.choices import FILTERS
 from palletwatch.demo.rigs import RIGS
 from palletwatch.demo.scenario import Scenario
 from palletwatch.demo.simulation import Simulation
-from tracking.models import Installation
+from tracking.handling import stage
+from tracking.models import Installation, Review
 from warehouse.errors import InputError
-from warehouse.models import Whereabouts
+from warehouse.models import StockEvent, Whereabouts
 
 pytestmark = pytest.mark.django_db
 
@@ -44,9 +45,12 @@ def watch(simulation, duration_s, monkeypatch, commit):
         with commit(execute=True):
             while drain(installation.pk):
                 pass
+            for vehicle_id in stage.due():
+                stage.handle(vehicle_id)
             judge(installation.warehouse_id)
         truth_m = {truck.name: truck.place_m for truck in scenario.forklifts}
-        truth_m |= {truck.load.sscc: truck.load_m for truck in scenario.forklifts if truck.load}
+        tagged = [truck for truck in scenario.forklifts if truck.load and truck.load.tag]
+        truth_m |= {truck.load.sscc: truck.load_m for truck in tagged}
         for where in Whereabouts.objects.select_related("pallet", "vehicle"):
             if str(where) in truth_m:
                 yield math.dist((where.x_m, where.y_m), truth_m.pop(str(where))[:2])
@@ -66,13 +70,40 @@ def test_things_move_near_their_true_places_and_only_the_mistake_alarms(
     assert Installation.objects.get().filter == FILTERS[hardware]
     assert not list(RejectCount.objects.values_list("reason", "sample"))
     assert np.percentile(errors_m, 90) < WITHIN_M[hardware]
+    assert not list(Review.objects.values_list("message"))
     (misplaced,) = (load for load in simulation.scenario.loads if load.spot.name == "EAST-HOLD")
-    alarms = list(Alarm.objects.all())
+    assert set(Alarm.objects.values_list("kind", flat=True)) == {"separation"}
+    alarms = list(Alarm.objects.exclude(worst_status="warning"))  # those foretell, and are silent
     assert 1 <= len(alarms) <= 6
     assert all(misplaced.sscc in alarm.message for alarm in alarms)
     assert records.hardware_for(None) == records.hardware_for(hardware) == hardware
     with pytest.raises(InputError, match=f"holds the {hardware} demo"):
         records.hardware_for("swarm" if hardware == "chirp" else "chirp")
+
+
+def test_untagged_pallets_are_booked_where_they_truly_go_also_across_a_restart(
+    tmp_path, monkeypatch, django_capture_on_commit_callbacks
+):
+    def run(simulation, duration_s):
+        list(watch(simulation, duration_s, monkeypatch, django_capture_on_commit_callbacks))
+
+    monkeypatch.setattr("warehouse.work.request", lambda *_: None)
+    first = Simulation(tmp_path, seed=1)
+    run(first, 14)
+    sscc = first.scenario.carried()["Forklift 3"]
+    assert Whereabouts.objects.get(pallet__code=sscc).carrier.name == "Forklift 3"
+    first._save()
+
+    second = Simulation(tmp_path, seed=2)
+    run(second, 40)
+
+    events = StockEvent.objects.filter(vehicle_name="Forklift 3").order_by("sequence")
+    assert [event.kind for event in events[:4]] == ["retrieval", "storage"] * 2
+    booked = dict(Whereabouts.objects.values_list("pallet__code", "slot__name"))
+    for load in second.scenario.loads:
+        if not load.tag and load.sscc not in second.scenario.carried().values():
+            assert booked[load.sscc] == load.spot.name
+    assert not list(Review.objects.values_list("message"))
 
 
 @pytest.mark.parametrize("hardware", FILTERS)

@@ -41,6 +41,12 @@ class Demo:
             url = page.json()["next"]
         return rows
 
+    def events(self):
+        headers = {"Authorization": f"Bearer {self.token}"}
+        url = f"{self.url}api/v1/events/?after=0&limit=1000"
+        page = httpx.get(url, headers=headers, timeout=30, trust_env=False)
+        return page.raise_for_status().json()["results"]
+
     def browse(self):
         """Sign in and see the map. Returns the static files that the two pages load."""
         options = {"follow_redirects": True, "timeout": 30, "trust_env": False}
