@@ -13,7 +13,7 @@ import django
 from benchmarks import Figures
 
 PALLETS, ROWS, BAYS, LEVELS = 10_000, 40, 80, 4
-ROUNDS, RESERVED = 15, 20
+ROUNDS, RESERVED = 9, 20
 DOOR_M = (48.0, 60.0)
 
 
@@ -37,7 +37,7 @@ def _measure() -> Figures:
     figures = {f"baseline_{name}": value for name, value in asker.figures().items()}
     rulebook.change_pack(hall, "ifc", "add")
     rulebook.change_pack(hall, "baseline", "remove")
-    # No control area may hold a thousandth of this stock, so the answer is "nowhere".
+    # The hall is one control area and far over its limits, so the answer is "nowhere".
     figures |= {f"ifc_full_{name}": value for name, value in asker.figures().items()}
     hall.rules.get(plugin="allowable").delete()
     return figures | {f"ifc_pairs_{name}": value for name, value in asker.figures().items()}

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from compliance.advice import reservations
 from compliance.advice.inquiry import Offer
+from compliance.advice.mirror import current_stock
 from compliance.advice.service import inquire
 from compliance.advice.verdict import Verdict
 from compliance.contract import Finding, Load
@@ -32,7 +33,7 @@ def ask(
 ) -> Answer:
     """Offers are nearest to `near_m`, else to the slot, else to the pallet."""
     with inquire(warehouse_id, what) as inquiry:
-        verdict = inquiry.in_slot(slot.pk) if slot else None
+        verdict = inquiry.in_slot_briefly(slot.pk) if slot else None
         offers = inquiry.nearest(count, near_m or ((slot.x_m, slot.y_m) if slot else None))
         return Answer(verdict, offers, inquiry.everywhere, inquiry.unknown_pallets)
 
@@ -47,7 +48,7 @@ def reserve(
     hold_s: float = reservations.DEFAULT_HOLD_S,
 ) -> Answer:
     """Reserve the slot if it is allowed; with none given, the nearest that is."""
-    with inquire(warehouse_id, what):  # a first reading takes seconds: not under the lock
+    with current_stock(warehouse_id):  # a first reading takes seconds: not under the lock
         pass
     with transaction.atomic():
         hold(Lock.WAREHOUSE, warehouse_id)

@@ -61,6 +61,15 @@ class Inquiry:
         verdict = self._try(bay.place_of(self.load), every_reason)
         return replace(verdict, obstacle=obstacle) if obstacle else verdict
 
+    def in_slot_briefly(self, slot_id: int) -> Verdict:
+        """The same outcome, without a reason for each of what may be hundreds of neighbours."""
+        bay = self.bays.get(slot_id)
+        if not (near := self._screen.objections(self._at(bay.place_of(self.load)))):
+            return self.in_slot(slot_id)
+        chief = {finding.key: finding for finding in (*self.everywhere, *near)}.values()
+        ranked = sorted(chief, key=lambda finding: finding.status != Status.VIOLATION)
+        return Verdict(tuple(ranked), obstacle=self._obstacle(bay))
+
     def on_floor(
         self, x_m: float, y_m: float, radius_m: float = 0.0, *, every_reason: bool = True
     ) -> Verdict:

@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 
 from compliance.contract import Finding, Layout, Line, Load, Rule, RuleSpec, Status, rules
 from compliance.engine.areas import AreaIndex
+from compliance.rules.incompatibles import IncompatiblesRule
 from compliance.rules.separation import SeparationRule
 from warehouse.units import LENGTH_UNITS, UnitSystem
 
@@ -30,6 +31,10 @@ class Cast:
         for spec in specs:
             with suppress(Exception, SystemExit):  # the engine reports it
                 self.rules.append(rules.get(spec.plugin)(spec, units, layout))
+        # The kinds of rule from which no place is exempt. Others are asked slot by slot.
+        self.plain: set[type[Rule]] = {SeparationRule}
+        if not layout.partitions and all(area.kind != "cabinet" for area in layout.areas):
+            self.plain.add(IncompatiblesRule)
         self.players: dict[Part, dict[str, tuple[float, float]]] = {}
         self.widest_m = 0.0  # no load has reached further from its centre
         self._parts_of: dict[str, list[Part]] = {}
@@ -93,6 +98,12 @@ class Screen:
                 lesser = lesser or finding
         return lesser
 
+    def objections(self, load: Load) -> list[Finding]:
+        """The load's own, and those of its nearest opponents."""
+        with suppress(Exception, SystemExit):
+            return list(filter(self._forbids, self._findings(self._cast.areas.locate(load))))
+        return []
+
     def learn(self, load: Load, objections: Iterable[Finding]) -> None:
         """A total that this load breaks is broken wherever the load adds the same to it."""
         by_key = {rule.spec.key: rule for rule in self._rules if not rule.opposed}
@@ -130,7 +141,8 @@ class Screen:
                 other = self._cast.areas.locate(self._others[other_id])
                 for finding in _judge_pair(rule, other, load):
                     self._witness = rule, other
-                    if other.place and (radius_m := _keep_out_m(rule, other, load)):
+                    if other.place and type(rule) in self._cast.plain:
+                        radius_m = _keep_out_m(rule, other, load)
                         self.keep_out.append((other.place.x_m, other.place.y_m, radius_m))
                     yield finding
 
@@ -145,12 +157,8 @@ def _judge_pair(rule: Rule, one: Load, other: Load) -> Iterable[Finding]:
 
 
 def _keep_out_m(rule: Rule, one: Load, other: Load) -> float:
-    """For two loads that conflict: centres closer than this are too close at any heading.
-
-    Known only for plain separation. A subclass may have exemptions, and is asked slot by slot.
-    """
-    if type(rule) is not SeparationRule:
-        return 0.0
+    """For two loads that conflict: centres closer than this are too close at any heading."""
+    assert isinstance(rule, SeparationRule)
     limit_m = float(rule.settings.distance * LENGTH_UNITS[rule.settings.unit])
     return limit_m + sum(min(each.length_m, each.width_m) for each in (one, other)) / 2 - 1e-6
 

@@ -78,8 +78,7 @@ class ReservationsSerializer(serializers.Serializer[Any]):
 class AnswerSerializer(serializers.Serializer[Any]):
     allowed = serializers.BooleanField(allow_null=True, help_text="Null if no slot was named.")
     obstacle = serializers.CharField(allow_blank=True, help_text="It is taken, or too small.")
-    reasons = ReasonSerializer(many=True, help_text=f"Why not: the first {MAX_REASONS}.")
-    reason_count = serializers.IntegerField()
+    reasons = ReasonSerializer(many=True, help_text=f"The chief ones, {MAX_REASONS} at most.")
     notes = ReasonSerializer(many=True, help_text="They forbid nothing.")
     nearest = OfferSerializer(many=True)
     nowhere = serializers.BooleanField(help_text="No place in the warehouse would do.")
@@ -156,7 +155,6 @@ def _shown(answer: Answer) -> Any:
         "allowed": verdict and verdict.allowed,
         "obstacle": verdict.obstacle if verdict else "",
         "reasons": reasons[:MAX_REASONS],
-        "reason_count": len(reasons),
         "notes": verdict.notes[:MAX_REASONS] if verdict else [],
         "nearest": nearest,
         "nowhere": bool(answer.everywhere),

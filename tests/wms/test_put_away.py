@@ -2,6 +2,7 @@
 
 from django.utils import timezone
 
+from compliance import rulebook
 from compliance.advice import inquire, mirror
 from tests.factories import make_pallet
 from tests.warehouse.pages.browsing import signed_in
@@ -57,6 +58,17 @@ def test_a_pallet_on_its_way_bars_both_places_but_counts_once(wms, hall):
     assert wms.ask("A", lines=lines(gal=401))["nowhere"]
     assert wms.reserve("A", lines=lines(gal=300))
     assert wms.ask("A2", lines=lines(gal=101))["nowhere"]
+
+
+def test_the_fire_codes_separation_leaves_the_same_slots_as_asking_each(wms, hall):
+    rulebook.change_pack(hall, "ifc", "add")
+    hall.rules.exclude(plugin="incompatibles").delete()
+    wms.send("receipts", message(0, lines=lines(), slot="R-10-1"))
+    with inquire(hall.pk, make_pallet(hall, "B", "base")) as inquiry:
+        offered = {offer.slot.pk for offer in inquiry.nearest(20, (11, 5))}
+        for ask in inquiry.in_slot, inquiry.in_slot_briefly:
+            assert offered == {pk for pk in inquiry.bays.by_pk if ask(pk).allowed}
+    assert len(offered) == 7
 
 
 def test_the_pages_heed_a_reservation(wms, hall):

@@ -63,8 +63,9 @@ class _Name(Text):
 
     def among(self, things: QuerySet[Any], data: Any) -> Any:
         name = super().to_internal_value(data)[:201]
-        if thing := things.filter(name__iexact=name).first():
-            return thing
+        for lookup in "name", "name__iexact":  # the first is much the faster
+            if found := things.filter(**{lookup: name}).order_by()[:1]:
+                return found[0]
         kind = things.model._meta.verbose_name
         raise serializers.ValidationError(f"There is no {kind} {name}.")
 
