@@ -34,7 +34,7 @@ def _measure() -> Figures:
     call_command("migrate", verbosity=0)
     hall, free = _stock()
     asker = _Asker(hall, free)
-    figures = {f"baseline_{name}": value for name, value in asker.figures().items()}
+    figures: Figures = {f"baseline_{name}": value for name, value in asker.figures().items()}
     rulebook.change_pack(hall, "ifc", "add")
     rulebook.change_pack(hall, "baseline", "remove")
     # The hall is one control area and far over its limits, so the answer is "nowhere".

@@ -14,6 +14,8 @@ from compliance.services import checked_text
 from warehouse.access import Rights
 from warehouse.audit.context import attributed
 from warehouse.audit.trail import Values, record
+from warehouse.errors import InputError
+from warehouse.identifiers import normal_pallet_code
 from warehouse.locks import Lock, hold
 from warehouse.models import Material, Role, User, Warehouse
 
@@ -107,6 +109,10 @@ def _alarm_scope(warehouse: Warehouse, alarm: Alarm) -> dict[str, Any]:
 def _pallet_scope(warehouse: Warehouse, codes: Collection[str]) -> dict[str, Any]:
     if len(codes) > MAX_PALLETS:
         raise ValidationError({"pallets": f"Give at most {MAX_PALLETS} pallets."})
+    try:
+        codes = [normal_pallet_code(code) for code in codes]
+    except InputError as error:
+        raise ValidationError({"pallets": str(error)}) from error
     found = dict(warehouse.pallets.filter(code__in=codes).values_list("code", "pk"))
     if missing := sorted(set(codes) - found.keys()):
         raise ValidationError({"pallets": f"This warehouse has no pallet {', '.join(missing)}."})

@@ -39,7 +39,8 @@ def inquire(
 ) -> Iterator[Inquiry]:
     """Other threads wait meanwhile. `to_clear` also refuses what would keep an alarm open."""
     is_stored = isinstance(what, Pallet)
-    tagged = is_stored and Whereabouts.objects.filter(pallet=what, source=Source.TAG).exists()
+    by_tag = Whereabouts.objects.filter(source=Source.TAG)
+    tagged = isinstance(what, Pallet) and by_tag.filter(pallet=what).exists()
     # Read first: one that is used meanwhile then counts twice, and never not at all.
     reserved = promises(warehouse_id)
     with current_stock(warehouse_id) as stock:

@@ -56,7 +56,10 @@ class FloorGrid:
         self.radius_m = math.hypot(*self.cell_m) / 2
 
     def centres_m(self) -> NDArray[np.float64]:
-        centres_m = self._corner_m + (np.indices(self._counts).reshape(2, -1).T + 0.5) * self.cell_m
+        centres_m = (
+            self._corner_m
+            + (np.indices(self._counts.tolist()).reshape(2, -1).T + 0.5) * self.cell_m
+        )
         return centres_m[shapely.contains_xy(self._outline, *centres_m.T)]
 
     def centre_at(self, x_m: float, y_m: float) -> list[float]:

@@ -1,5 +1,6 @@
 import re
 from datetime import UTC, datetime, timedelta
+from urllib.parse import urljoin
 
 from playwright.sync_api import expect
 
@@ -33,7 +34,7 @@ def test_a_group_is_shelved_exempted_and_acknowledged_before_all_is_clear(single
     page.get_by_label("Expires at").fill(f"{datetime.now(UTC) + timedelta(days=2):%Y-%m-%dT%H:%M}")
     page.get_by_label("Reason").fill("Bunded")
     page.get_by_role("button", name="Approve").click()
-    exemption_url = site.url.rstrip("/") + page.locator("tbody a").first.get_attribute("href")
+    exemption_url = urljoin(page.url, page.locator("tbody a").first.get_attribute("href"))
     page.goto(map_url)
     expect(live.headline).to_have_text("3 exempted alarms")
 

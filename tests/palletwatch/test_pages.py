@@ -24,6 +24,13 @@ from warehouse.pages.display import url_of
 pytestmark = pytest.mark.django_db
 
 MARKUP = "<i>x"
+OFFERING_SHARED_THINGS = (
+    "audit",
+    "rule",
+    "pallet-add",
+    "delivery-where",
+    "exemption-add",
+)  # such as materials
 RANKS = ["viewer", "driver", "officer", "administrator", "site"]
 EDITORS = dict.fromkeys(["pallet", "tagbinding", "rule", "material"], "officer")
 EDITORS |= {"hazardclass": "site", "user": "site"}
@@ -156,7 +163,7 @@ def test_another_warehouses_things_are_not_found_and_not_offered(site):
     for name, url in addresses(site, other.pk):
         if re.match(r"/w/\d+/.*/\d+/", url):
             assert client.get(url).status_code == 404, url
-        elif url.startswith("/w/") and not name.startswith(("audit", "rule", "pallet-add")):
+        elif url.startswith("/w/") and not name.startswith(OFFERING_SHARED_THINGS):
             assert "&lt;i&gt;x" not in client.get(url).text, url
     assert "A&lt;i&gt;x" not in client.get(reverse("auditentry-list", args=[other.pk])).text
     assert "A&lt;i&gt;x" not in client.get(url_of(site.things["material"])).text
@@ -203,7 +210,7 @@ def test_every_delete_is_done_or_explained(site):
 def test_lists_sort_by_every_column_and_bear_odd_addresses(site):
     client = signed_in(site.users["site"])
     for name, url in addresses(site):
-        if name.endswith("-list"):
+        if name.endswith("-list") and name != "pack-list":  # packs are cards, not a table
             sorts = re.findall(r'href="(\?sort=[^"]+)"', client.get(url).text)
             assert sorts, url
             for query in [*sorts, "?q=x&page=99&sort=nope", "?q=%00&page=x&since=x"]:
@@ -295,3 +302,11 @@ def test_two_columns_that_sort_by_one_field_both_show(site):
     page = signed_in(site.users["viewer"]).get(reverse("alarm-list", args=[site.hall.pk]))
     headings = re.findall(r"<th\b.*?>\s*<a.*?>(.*?)</a>", page.text, re.S)
     assert headings == ["State", "Alarm", "At worst", "Opened at", "Cleared at"]
+
+
+def test_a_scanned_label_finds_its_pallet(site):
+    pallet = make.make_pallet(site.hall, "395212340000123454")
+    client, url = signed_in(site.users["viewer"]), reverse("pallet-list", args=[site.hall.pk])
+    for label in ("]C100395212340000123454", "31D6452148B2D08E39000000"):
+        assert url_of(pallet) in client.get(url, {"q": label}).text
+    assert url_of(pallet) not in client.get(url, {"q": "]C100395212340000123455"}).text

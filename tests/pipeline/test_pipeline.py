@@ -63,6 +63,9 @@ def test_an_edited_quantity_is_judged_without_any_reading(site):
     site.patch(f"pallets/{site.acid['id']}", lines=[line | {"container_count": 19}])
     assert [alarm["measured"] for alarm in eventually(site.alarms)] == ["1045"]
     site.patch(f"pallets/{site.acid['id']}", lines=[line | {"container_count": 18}])
+    early_warning = [("warning", "990")]
+    eventually(lambda: [(a["status"], a["measured"]) for a in site.alarms()] == early_warning)
+    site.patch(f"pallets/{site.acid['id']}", lines=[line | {"container_count": 14}])
     eventually(lambda: not site.alarms())
 
 

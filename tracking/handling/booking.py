@@ -84,8 +84,8 @@ def _reconsider_around(report: VehicleReport, pallet: Pallet) -> None:
         kind__in=[Review.Kind.SLOT_TAKEN, Review.Kind.TWO_SLOTS],
         closed_at=None,
     )
-    ids = {following and following.report_id, *taken.values_list("report", flat=True)}
-    others = VehicleReport.objects.filter(pk__in=ids - {None, report.pk})
+    ids = [following.report_id if following else None, *taken.values_list("report", flat=True)]
+    others = VehicleReport.objects.filter(pk__in=list(filter(None, ids))).exclude(pk=report.pk)
     for vehicle_id in set(others.values_list("vehicle", flat=True)):
         work.request(STAGE, vehicle_id)
     others.update(is_pending=True)

@@ -114,7 +114,15 @@ def _taken(warehouse_id: int, slots: list[Slot], pallet_id: int | None) -> set[i
         return set()
     others = Whereabouts.objects.exclude(pallet=pallet_id).order_by()
     taken = set(others.filter(slot__in=slots).values_list("slot", flat=True))
-    # A tag gives only coordinates. The slot that its pallet rests in is in the stock book.
+    stored = tagged_storages(warehouse_id, slots, pallet_id)
+    return taken | {pk for pk in stored.values_list("slot_id", flat=True) if pk}
+
+
+def tagged_storages(
+    warehouse_id: int, slots: list[Slot], pallet_id: int | None
+) -> QuerySet[StockEvent]:
+    """A tag gives only coordinates. The slot that its pallet rests in is in the stock book."""
+    others = Whereabouts.objects.exclude(pallet=pallet_id).order_by()
     xs_m, ys_m = [slot.x_m for slot in slots], [slot.y_m for slot in slots]
     margin_m = TAG_STRAY_M + max(max(slot.length_m, slot.width_m) for slot in slots) / 2
     tagged = others.filter(
@@ -125,5 +133,4 @@ def _taken(warehouse_id: int, slots: list[Slot], pallet_id: int | None) -> set[i
     )
     latest = standing_events().filter(pallet_id=OuterRef("pallet")).values("pk")[:1]
     last_words = tagged.annotate(last=Subquery(latest)).values("last")
-    stored = StockEvent.objects.filter(pk__in=last_words, kind=StockEvent.Kind.STORAGE)
-    return taken | {pk for pk in stored.values_list("slot_id", flat=True) if pk}
+    return StockEvent.objects.filter(pk__in=last_words, kind=StockEvent.Kind.STORAGE)

@@ -16,7 +16,7 @@ STAGE = "book tags"
 def note(installation: Installation, sightings: Sequence[Sighting]) -> None:
     """Take sightings in time order, under the warehouse's lock, and queue the moves they show."""
     rows = TagStay.objects.filter(pallet__in={each.pallet_id for each in sightings} - {None})
-    stored = {pk: Stay.unpacked(data) for pk, data in rows.values_list("pallet", "state")}
+    stored = {pk: Stay.unpacked(bytes(data)) for pk, data in rows.values_list("pallet", "state")}
     latest_s = horizon_s()
     stays = {pk: stay for pk, stay in stored.items() if stay.since_s <= latest_s}
     moves = []

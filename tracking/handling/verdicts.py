@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import NamedTuple
 
-from tracking.handling import timeline
+from tracking.handling import slots, timeline
 from tracking.handling.spots import Spot
 from tracking.handling.trips import Trip
 from tracking.models import Placing, Review, VehicleReport
@@ -59,11 +59,10 @@ def occupants(slot: Slot, pallet: Pallet, report: VehicleReport) -> list[str]:
     leaving = timeline.after(pallet, report)
     mistaken = Placing.objects.filter(report=report).values("pallet")  # about to be taken back
     others = slot.contents.exclude(pallet=pallet).exclude(pallet__in=mistaken)
-    return sorted(
-        str(where)
-        for where in others.select_related("pallet")
-        if leaving is None or timeline.arrival(where) < leaving.time
-    )
+    tagged = slots.tagged_storages(slot.warehouse_id, [slot], pallet.pk).filter(slot_id=slot.pk)
+    arrivals = [(str(where), timeline.arrival(where)) for where in others.select_related("pallet")]
+    arrivals += tagged.values_list("pallet_code", "occurred_at")
+    return sorted(code for code, time in arrivals if leaving is None or time < leaving.time)
 
 
 def _identify(trip: Trip, spot: Spot) -> tuple[Pallet | None, dict[str, str]]:

@@ -20,7 +20,7 @@ NEARBY_REPORTS = 4
 
 
 class AnswerForm(forms.Form):
-    label = forms.CharField(  # type: ignore[assignment]
+    label = forms.CharField(
         label="Which pallet was it?", help_text="Scan or type its label.", max_length=500
     )
     likely = forms.ChoiceField(label="Where is it?", widget=forms.RadioSelect)

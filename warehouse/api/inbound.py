@@ -88,7 +88,7 @@ def _routes_for(kind: str, shape: type[StrictSerializer], summary: str) -> Any:
             self.require_officer()
             results = []
             with self.editing():
-                _limit_lines(request.data.get("items"))
+                _limit_lines(request.data.get("items") if isinstance(request.data, dict) else None)
                 for index, item in enumerate(self.read_body(batch)["items"]):
                     blame = partial(faults_under, "items", index)
                     with blame():

@@ -25,7 +25,7 @@ def save_all(writes: Sequence[Write]) -> None:
     rows.bulk_create(
         [thing for thing, before in writes if before is not None],
         update_conflicts=True,
-        unique_fields=["pk"],
+        unique_fields=[model._meta.pk.name],
         update_fields=[
             field.name for field in model._meta.concrete_fields if not field.primary_key
         ],

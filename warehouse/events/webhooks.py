@@ -11,9 +11,10 @@ def announce(events: Sequence[StockEvent]) -> None:
     destinations = list(outbox.hearing(events[0].warehouse_id, "events"))
     if not destinations:
         return
+    shape = StockEventSerializer().to_representation
     messages = [
-        outbox.Message(f"stock.{event.kind}", f"Event {event}", data={"stock_event": values})
-        for event, values in zip(events, StockEventSerializer(events, many=True).data, strict=True)
+        outbox.Message(f"stock.{event.kind}", f"Event {event}", data={"stock_event": shape(event)})
+        for event in events
     ]
     for destination in destinations:
         outbox.post_all(destination, messages)

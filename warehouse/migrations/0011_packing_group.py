@@ -4,15 +4,16 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('warehouse', '0010_packs_and_classes'),
+        ("warehouse", "0010_packs_and_classes"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='material',
-            name='packing_group',
-            field=models.CharField(blank=True, choices=[('I', 'I'), ('II', 'II'), ('III', 'III')], max_length=3),
+            model_name="material",
+            name="packing_group",
+            field=models.CharField(
+                blank=True, choices=[("I", "I"), ("II", "II"), ("III", "III")], max_length=3
+            ),
         ),
     ]

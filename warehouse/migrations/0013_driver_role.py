@@ -4,15 +4,23 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('warehouse', '0012_stock_events'),
+        ("warehouse", "0012_stock_events"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='membership',
-            name='role',
-            field=models.CharField(choices=[('viewer', 'Viewer'), ('driver', 'Forklift driver'), ('officer', 'Safety officer'), ('administrator', 'Administrator')], default='viewer', max_length=16),
+            model_name="membership",
+            name="role",
+            field=models.CharField(
+                choices=[
+                    ("viewer", "Viewer"),
+                    ("driver", "Forklift driver"),
+                    ("officer", "Safety officer"),
+                    ("administrator", "Administrator"),
+                ],
+                default="viewer",
+                max_length=16,
+            ),
         ),
     ]

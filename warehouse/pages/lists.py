@@ -1,12 +1,15 @@
 """A list that searches, filters, sorts and pages."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import django_filters
 import django_tables2
 from django.db.models import Q, QuerySet
 
+from warehouse.errors import InputError
+from warehouse.identifiers import normal_pallet_code
 from warehouse.pages.display import Column, Computed, cell, label_of
 from warehouse.pages.visit import Visit
 
@@ -24,7 +27,11 @@ def listing(
     """The `filter` and `table` of pages/list.html."""
 
     def matching(rows: QuerySet[Any], _: str, text: str) -> QuerySet[Any]:
-        anywhere = Q(*((f"{path}__icontains", text) for path in search), _connector=Q.OR)
+        spellings = {text}
+        with suppress(InputError):
+            spellings.add(normal_pallet_code(text))  # a scanned label finds its pallet
+        tests = ((f"{path}__icontains", each) for path in search for each in spellings)
+        anywhere = Q(*tests, _connector=Q.OR)
         return rows.filter(pk__in=rows.filter(anywhere).values("pk"))
 
     box = django_filters.CharFilter(label="Search", method=matching, max_length=MAX_SEARCH_CHARS)

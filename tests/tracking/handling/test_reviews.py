@@ -12,7 +12,7 @@ from tests.warehouse.pages.browsing import signed_in
 from tracking.handling import stage
 from tracking.handling.resolving import resolve
 from tracking.models import TrailPiece
-from warehouse import whereabouts
+from warehouse import events, whereabouts
 from warehouse.errors import InputError
 from warehouse.models import AuditEntry, StockEvent
 
@@ -54,6 +54,16 @@ def test_a_slot_is_not_taken_twice_in_silence(yard):
     whereabouts.put_in_slot(yard.pallets["B"], yard.slots[7])
     resolve(yard.review(), slot=yard.slots[1])
     assert (yard.doubts(), yard.place("A"), yard.hall.faults.count()) == ([], "S1", 0)
+
+
+def test_a_slot_in_which_a_tagged_pallet_rests_is_taken_too(yard):
+    slot, tagged = yard.slots[1], yard.pallets["B"]
+    here = whereabouts.Sighting(time.time(), tagged.pk, None, slot.x_m, slot.y_m, 0, 0, 0, 0.1)
+    whereabouts.record_sightings(yard.hall.pk, [here])
+    events.record("storage", tagged, slot=slot, occurred_at=yard.start, source="tag")
+    yard.say(100, "lift", "A", at=0)
+    yard.say(130, "put_down", slot=slot)
+    assert (slot.contents.filter(pallet=tagged).exists(), yard.doubts()) == (False, ["slot_taken"])
 
 
 def test_a_load_that_is_not_scanned_is_an_alarm_while_it_is_carried(yard):
