@@ -38,7 +38,6 @@ def inquire(
     to_clear: bool = False,
 ) -> Iterator[Inquiry]:
     """Other threads wait meanwhile. `to_clear` also refuses what would keep an alarm open."""
-    is_stored = isinstance(what, Pallet)
     by_tag = Whereabouts.objects.filter(source=Source.TAG)
     tagged = isinstance(what, Pallet) and by_tag.filter(pallet=what).exists()
     # Read first: one that is used meanwhile then counts twice, and never not at all.
