@@ -63,6 +63,7 @@ def test_files_describe_the_hall(tmp_path):
         ("--opening 0", "opening angle"),
         ("--tag-height 5", "higher than the tag"),
         ("--reach 3", "Hang the beacons lower"),
+        ("--size 900x900", "too large for beacons"),
         ("--target 0.002", "noise of 0.1 m is too much"),
         ("--hardware espresense", "gives no ranges"),
         ("--hardware nothing", "There is no driver"),

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from tracking.contract import Floats, Kind, Sensor
 from warehouse.errors import InputError
@@ -66,7 +67,7 @@ class Hall:
         return shapely.Polygon(self.outline_m)
 
     @cached_property
-    def floor(self) -> shapely.Geometry:
+    def floor(self) -> BaseGeometry:
         racks = [shapely.box(*rack[:4]) for rack in self.racks_m]
         return self.outline.difference(shapely.union_all([r for r in racks if r.area] or [EMPTY]))
 

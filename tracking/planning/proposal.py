@@ -18,7 +18,7 @@ from tracking.planning.hall import (
     check_between,
     check_sensor,
 )
-from tracking.planning.mounting import DECIMALS, Places
+from tracking.planning.mounting import APART_M, DECIMALS, Places
 from tracking.planning.precision import SUMS
 from tracking.planning.sight import footprint_m, new_scene
 from warehouse.errors import InputError
@@ -27,7 +27,7 @@ SHARE = 0.95
 # Added to the share on the checking grid, so that it holds between that grid's points too.
 MARGIN, GRID_MARGIN = 0.003, 0.0005
 # Effort is counted in cells visited, not seconds, so that the same input gives the same layout.
-ROUND_EFFORT, GRID_EFFORT, MAX_ROUNDS = 6e6, 6e7, 24
+ROUND_EFFORT, GRID_EFFORT, MAX_ROUNDS = 4e6, 6e7, 20
 
 
 class UnreachableTargetError(InputError):
@@ -59,6 +59,8 @@ def propose(hall: Hall, sensor: Sensor, brief: Brief) -> ErrorMap:
         for grid_m in planner.smaller_grids(len(beacons_m)):
             if len(grid_m) < len(beacons_m) and planner.meets(grid_m, GRID_MARGIN):
                 beacons_m = grid_m
+    new_m = beacons_m[len(brief.fixed_m) :]
+    new_m[:] = new_m[np.lexsort((new_m[:, 0], new_m[:, 1]))]
     return ErrorMap(planner.fine, beacons_m)
 
 
@@ -84,8 +86,13 @@ class _Planner:
         self.cell_m = max(cell_m, math.sqrt(box_m2 / 60_000))
         self.coarse = new_scene(hall, sensor, self.cell_m)
         self.fine = new_scene(hall, sensor, min(self.cell_m / 2.7, math.sqrt(box_m2 / 70_000)))
+        # One grid alone may step over the long, thin shadows of racks.
+        self.finer = new_scene(hall, sensor, 0.73 * max(self.fine.cell_x_m, self.fine.cell_y_m))
         self.places = Places(hall, height_m, brief.mounting_m, self.cell_m / 2)
-        self.cells_in_reach = min(4 * radius_m**2, box_m2) / self.cell_m**2 + len(hall.faces_m) + 1
+        share_in_reach = min(4 * radius_m**2 / box_m2, 1)
+        shadow_rows = len(hall.faces_m) * share_in_reach * self.radius_m / self.cell_m
+        cells = self.coarse.floor.size * share_in_reach
+        self.look_effort = cells + 3 * shadow_rows + len(hall.faces_m) / 2 + 20
         self.random = np.random.default_rng(0)
 
     def share(self, errors: ErrorMap) -> float:
@@ -99,6 +106,7 @@ class _Planner:
         return (
             ErrorMap(self.coarse, beacons_m).share_within(self.brief.target_m) > SHARE - 0.03
             and self.share(ErrorMap(self.fine, beacons_m)) >= SHARE + margin
+            and self.share(ErrorMap(self.finer, beacons_m)) >= SHARE + margin
         )
 
     def plenty(self) -> Floats:
@@ -108,19 +116,33 @@ class _Planner:
         while True:
             columns, rows = (max(2, round(side_m / spacing_m)) for side_m in (width_m, depth_m))
             wanted_m = self.places.grid_m(columns, rows, 0.5, staggered=True)
-            layout_m = self.places.layout_m(self.brief.fixed_m, wanted_m[: 4 * MAX_BEACONS])
-            if len(layout_m) > MAX_BEACONS or len(wanted_m) > 2 * MAX_BEACONS or spacing_m < 0.5:
+            layout_m = self.places.layout_m(self.brief.fixed_m, wanted_m)
+            if (
+                len(layout_m) > MAX_BEACONS
+                or len(wanted_m) > 2 * MAX_BEACONS
+                or spacing_m < APART_M
+            ):
                 break
             if self.meets(layout_m):
                 return layout_m
             spacing_m /= 1.12
-        scale = min(1.0, math.sqrt(MAX_BEACONS / len(layout_m)), math.sqrt(4000 / len(wanted_m)))
-        wanted_m = self.places.grid_m(max(2, int(columns * scale)), max(2, int(rows * scale)), 0.5)
-        layout_m = self.places.layout_m(self.brief.fixed_m, wanted_m)[:MAX_BEACONS]
-        layout_m = self.improve(layout_m, len(layout_m))
-        if not self.meets(layout_m, GRID_MARGIN):
-            raise UnreachableTargetError(self.explain(ErrorMap(self.fine, layout_m)))
-        return layout_m
+        room = max(MAX_BEACONS - len(self.brief.fixed_m), 1)
+        scale = min(1.0, math.sqrt(room / max(len(layout_m) - len(self.brief.fixed_m), 1)))
+        columns, rows = (
+            max(2, min(int(count * scale), int(side_m / (1.1 * APART_M)) + 1))
+            for count, side_m in ((columns, width_m), (rows, depth_m))
+        )
+        wanted_m = self.places.grid_m(columns, rows, 0.0)
+        densest_m = self.places.layout_m(self.brief.fixed_m, wanted_m)[:MAX_BEACONS]
+        layouts_m = densest_m, self.improve(densest_m, len(densest_m))
+        best = min(
+            (ErrorMap(self.fine, each_m) for each_m in layouts_m),
+            key=lambda errors: (errors.error_on_m(SHARE), -self.share(errors)),
+        )
+        for layout_m in layouts_m:
+            if self.meets(layout_m, GRID_MARGIN):
+                return layout_m
+        raise UnreachableTargetError(self.explain(best))
 
     def improve(self, beacons_m: Floats, keep: int) -> Floats:
         # Fresh sample points each time, or the layout would learn the gaps between them.
@@ -136,7 +158,7 @@ class _Planner:
             np.zeros((*scene.floor.shape, SUMS)),
             np.zeros(scene.floor.shape),
         )
-        lifts = min(int(ROUND_EFFORT / self.cells_in_reach), 150 * keep)
+        lifts = min(int(ROUND_EFFORT / self.look_effort), 150 * keep)
         # A short round must stay cool: it has no time to mend what heat would break.
         heat = 0.02 * scene.floor.sum() / keep * min(1, lifts / (100 * keep))
         beacons_m = beacons_m.copy()
@@ -167,7 +189,7 @@ class _Planner:
         shapes.sort(
             key=lambda s: abs(math.log(s[0] * depth_m / (s[1] * width_m))) - 6 * s[0] * s[1] / new
         )
-        allowed = int(GRID_EFFORT / (count * self.cells_in_reach + 5 * self.coarse.floor.size))
+        allowed = int(GRID_EFFORT / (count * self.look_effort + 5 * self.coarse.floor.size))
         grids = list(product(shapes, (0.5, 0.25, 0.0), (False, True)))[: min(allowed, 600)]
         for (columns, rows), inset, staggered in grids:
             wanted_m = self.places.grid_m(columns, rows, inset, staggered)
@@ -177,6 +199,8 @@ class _Planner:
         brief = self.brief
         if best.share_within(brief.target_m) >= SHARE + GRID_MARGIN:
             cause = "too much of the floor depends on a single beacon"
+        elif 3 * SHARE * self.hall.floor.area > MAX_BEACONS * math.pi * self.radius_m**2:
+            cause = f"it is too large for beacons with a radius of {self.radius_m:.1f} m"
         elif best.blind_share > 1 - SHARE:
             spot = best.blind_spots()[0]
             cause = (
@@ -192,8 +216,9 @@ class _Planner:
         error_m = best.error_on_m(SHARE + MARGIN)
         return (
             f"The target of {brief.target_m:g} m cannot be met on {SHARE:.0%} of the floor:"
-            f" {cause}. The best layout found, with {len(best.beacons_m):,} beacons (the limit is"
-            f" {MAX_BEACONS:,}), meets it on {math.floor(self.share(best) * 1000) / 10:g}%"
+            f" {cause}. The best layout found, with {len(best.beacons_m):,} beacons (at most"
+            f" {MAX_BEACONS:,}, {APART_M:g} m apart), meets it on"
+            f" {math.floor(self.share(best) * 1000) / 10:g}%"
             + (" after its worst failure" if brief.survive_failure else "")
             + (f", and gives {error_m:.3f} m on {SHARE:.0%}." if math.isfinite(error_m) else ".")
         )

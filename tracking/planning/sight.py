@@ -40,8 +40,8 @@ def new_scene(hall: Hall, sensor: Sensor, cell_m: float, phase: float = 0.5) -> 
     columns, rows = math.ceil((right - left) / cell_m), math.ceil((top - bottom) / cell_m)
     check_between("The map", columns * rows, 1, MAX_CELLS, "cells")
     cell_x_m, cell_y_m = (right - left) / columns, (top - bottom) / rows
-    x_m = left + (np.arange(columns) + phase) * cell_x_m
-    y_m = bottom + (np.arange(rows) + phase) * cell_y_m
+    x_m = np.asarray(left + (np.arange(columns) + phase) * cell_x_m, dtype=np.float64)
+    y_m = np.asarray(bottom + (np.arange(rows) + phase) * cell_y_m, dtype=np.float64)
     shapely.prepare(hall.floor)
     floor = np.asarray(shapely.contains_xy(hall.floor, *np.meshgrid(x_m, y_m)))
     return Scene(

@@ -1,3 +1,4 @@
+import re
 from itertools import product
 
 import numpy as np
@@ -73,3 +74,11 @@ def test_a_single_beam_is_explained():
     brief = Brief(ceiling_m=6, target_m=0.15, mounting_m=np.array([(0, 12, 40, 12)], float))
     with pytest.raises(UnreachableTargetError, match=r"off one line.*mounting is restricted"):
         propose(HALL, SENSOR, brief)
+
+
+def test_a_target_out_of_reach_reports_no_worse_than_a_dense_grid_gives():
+    dense = list(product(np.linspace(0, 40, 36), np.linspace(0, 25, 22), [6]))
+    with pytest.raises(UnreachableTargetError, match="noise") as refusal:
+        propose(HALL, SENSOR, Brief(ceiling_m=6, target_m=0.005))
+    best_m = float(re.search(r"gives ([\d.]+) m", str(refusal.value))[1])
+    assert 0.005 < best_m <= error_map(HALL, SENSOR, dense).error_on_m(0.95)
