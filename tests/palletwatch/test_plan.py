@@ -84,3 +84,10 @@ def test_an_outline_that_crosses_itself_is_refused(tmp_path):
     result = run("--outline bow.csv --ceiling 4 --hardware dwm1001 --target 0.2")
     assert result.exit_code == 2
     assert "crosses itself" in result.stderr
+
+
+def test_a_row_of_totals_is_not_taken_for_a_beacon(tmp_path):
+    (tmp_path / "fixed.csv").write_text("beacon,x,y,z\nA,1,2,4\nB,5,2,4\nTotal,6,4,8\n")
+    result = run(f"{USUAL} --fixed fixed.csv")
+    assert result.exit_code == 2
+    assert "row 4" in result.stderr

@@ -22,5 +22,8 @@ def read_boxes_m(path: Path) -> Floats:
 def read_beacons(path: Path) -> tuple[list[str], Floats]:
     table = read_columns(path, ("beacon", "x", "y", "z"))
     names = list(parse_beacon_rows(table))
+    for row, name in enumerate(names):
+        if name.casefold().rstrip(":") in ("total", "totals", "grand total", "sum"):
+            raise table.error(row, "beacon", f"{name!r} is not a beacon; delete the row")
     heights_m = numbers(table, "z", MAX_HEIGHT_M)
     return names, np.column_stack([coordinates(table, ("x", "y")), heights_m])
