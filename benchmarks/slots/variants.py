@@ -44,7 +44,7 @@ def outcomes(
     has_height: bool = True,
     loads: int = scene.LOADS_PER_TRUCK,
 ) -> list[tuple[bool, bool]]:
-    """Nobody settles reviews, so a wrong guess stays in the book and misleads later ones."""
+    """Nobody settles reviews. As in the product, only a confident guess takes its slot."""
     site = Site(beacons_m=scene.beacons_of(radio, aisles), tag_height_m=scene.TAG_HEIGHT_M)
     slots, reach, results = scene.slots_of(aisles), odds.Reach(scene.LOAD_OFFSET_M), []
     for jobs, readings in scene.shift(radio, aisles, seed, loads):
@@ -68,6 +68,6 @@ def outcomes(
             best = None
             if found.slots.max(initial=0) > found.floor:
                 best = near[np.argmax(found.slots)]
-                slots["taken"][best] = True
+                slots["taken"][best] |= found.is_confident
             results.append((best == job.slot, found.is_confident))
     return results
