@@ -24,13 +24,6 @@ from warehouse.pages.display import url_of
 pytestmark = pytest.mark.django_db
 
 MARKUP = "<i>x"
-OFFERING_SHARED_THINGS = (
-    "audit",
-    "rule",
-    "pallet-add",
-    "delivery-where",
-    "exemption-add",
-)  # such as materials
 RANKS = ["viewer", "driver", "officer", "administrator", "site"]
 EDITORS = dict.fromkeys(["pallet", "tagbinding", "rule", "material"], "officer")
 EDITORS |= {"hazardclass": "site", "user": "site"}
@@ -60,7 +53,7 @@ def stock(hall, n):
     rack = models.Rack.objects.create(name=name, x_m=1.23456, y_m=2 + 2 * n, bays=2, **own)
     installation = make.make_installation(hall, name, filter="range")
     pallet = make.make_pallet(hall, f"A{name}")
-    material = make.make_material("acid", name=name, density_kg_per_l=1)
+    material = make.make_material("acid", name=f"{MARKUP}shared{n}", density_kg_per_l=1)
     models.PalletLine.objects.create(pallet=pallet, material=material, quantity=1, unit="L")
     whereabouts.put_in_slot(pallet, rack.slots.first())
     make.make_pallet(hall, f"B{name}", "base", at=(4, 2 + 2 * n))
@@ -101,7 +94,7 @@ def stock(hall, n):
             )
             for kind, at in dict.fromkeys(["tag", "beacon"], tag.bindings.get().start).items()
         ),
-        models.HazardClass.objects.create(code=f"own {n}", name=name),
+        models.HazardClass.objects.create(code=f"own {n}", name=f"{MARKUP}shared{n}"),
         *(user.memberships.get(), installation.beacons.first(), hall.rules.last()),
         *(hall.alarms.first(), AuditEntry.objects.filter(warehouse_id=hall.pk).first()),
     ]
@@ -163,8 +156,8 @@ def test_another_warehouses_things_are_not_found_and_not_offered(site):
     for name, url in addresses(site, other.pk):
         if re.match(r"/w/\d+/.*/\d+/", url):
             assert client.get(url).status_code == 404, url
-        elif url.startswith("/w/") and not name.startswith(OFFERING_SHARED_THINGS):
-            assert "&lt;i&gt;x" not in client.get(url).text, url
+        elif url.startswith("/w/") and not name.startswith("audit"):
+            assert not re.search("&lt;i&gt;x(?!shared)", client.get(url).text), url
     assert "A&lt;i&gt;x" not in client.get(reverse("auditentry-list", args=[other.pk])).text
     assert "A&lt;i&gt;x" not in client.get(url_of(site.things["material"])).text
 

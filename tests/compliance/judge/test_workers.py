@@ -18,4 +18,4 @@ def test_alarms_do_not_depend_on_which_worker_judges(transactional_db, monkeypat
         if chance.random() < 0.5 or second == 79:
             monkeypatch.setattr(judge, "_worlds", chance.choice(memories))
             hall.judge()
-    assert hall.transitions() == ["opened", "cleared"] * 4
+    assert hall.transitions() == ["opened", "cleared"] + ["recurred", "opened", "cleared"] * 3
