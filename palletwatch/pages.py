@@ -38,6 +38,7 @@ from warehouse.pages import (
     components,
     destinations,
     events,
+    jobs,
     material_actions,
     materials,
     pallets,
@@ -143,6 +144,8 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("vehicles/<int:pk>/forks/", driving.forks, "vehicle-forks"),
     ("replay/", replay.show, "replay"),
     ("replay/moment/", replay.moment, "replay-moment"),
+    ("jobs/<int:pk>/", jobs.state, "job-state"),
+    ("jobs/<int:pk>/cancel/", jobs.cancel, "job-cancel"),
     ("health/", health_pages.show, "health"),
 ]
 

@@ -18,6 +18,7 @@ from hardware import drain, watchdog
 from tracking import beacon_watch
 from tracking.handling import resting
 from tracking.handling import stage as handling
+from warehouse.jobs import running as jobs
 from warehouse.outbox import delivering
 
 SWEEP_INTERVAL_S = 1.0
@@ -36,6 +37,7 @@ STAGES = {
     "watch": Stage(watchdog.due, watchdog.watch),
     "judge": Stage(judge.due, judge.judge),
     "make reports": Stage(schedule.due, schedule.make, slow=True),
+    jobs.STAGE: Stage(jobs.due, jobs.run, slow=True),
     "check beacons": Stage(beacon_watch.due, beacon_watch.check),
     "deliver": Stage(delivering.due, partial(delivering.deliver, present=siren_state), slow=True),
 }

@@ -16,6 +16,7 @@ class Lock(IntEnum):
     WAREHOUSE = 4  # one warehouse's whereabouts and their feed of changes
     INBOX = 5  # appending to one installation's inbox
     EVENTS = 6  # the next number in the stock book
+    JOBS = 7  # claiming a job
 
 
 def hold(lock: Lock, key: int = 0) -> None:

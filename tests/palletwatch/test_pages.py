@@ -79,6 +79,7 @@ def stock(hall, n):
             title=name, file_name=name, day=date(2026, 1, 5), made_at=hall.judge_state.judged_at
         ),
         models.Vehicle.objects.create(name=name, **own),
+        hall.jobs.create(title="Study", function="", parameters={}),
         make.make_review(hall, name, pallet=pallet, candidates=[(rack.slots.first(), 0.5)]),
         material.components.create(name=name, weight_percent=50),
         make.make_exemption(

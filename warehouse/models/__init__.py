@@ -8,6 +8,7 @@ from warehouse.models.events import StockEvent
 from warehouse.models.faults import Fault
 from warehouse.models.feed import Change
 from warehouse.models.files import PendingImport, SafetyDataSheet
+from warehouse.models.jobs import Job
 from warehouse.models.materials import HazardClass, Material
 from warehouse.models.pallets import Pallet, PalletLine, Vehicle
 from warehouse.models.racks import Rack, Slot
@@ -28,6 +29,7 @@ __all__ = [
     "Fault",
     "HazardClass",
     "InboundMessage",
+    "Job",
     "LayoutPart",
     "Material",
     "Membership",
