@@ -28,7 +28,16 @@ from palletwatch import health_pages
 from palletwatch.driving import pages as driving
 from palletwatch.replay import pages as replay
 from tracking.importing import BeaconImporter
-from tracking.pages import calibrations, installations, reviews, scanning, surveys, tags
+from tracking.pages import (
+    calibrations,
+    installations,
+    plan_images,
+    reviews,
+    scanning,
+    surveys,
+    tags,
+)
+from tracking.pages import layout_drafts
 from warehouse.importing import Importer
 from warehouse.importing.inventory import InventoryImporter
 from warehouse.importing.materials import MaterialImporter
@@ -97,6 +106,9 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("reconciliation/", reconciliation.show, "reconciliation"),
     ("import/", import_page(IMPORTERS), "inventory-import"),
     ("connections/<int:pk>/token/", connections.issue_token, "connection-token"),
+    ("layout/draft/", layout_drafts.draft, "layout-draft"),
+    ("layout/publish/", layout_drafts.publish, "layout-publish"),
+    ("layout/discard/", layout_drafts.discard, "layout-discard"),
     ("reviews/", reviews.show_list, "review-list"),
     ("reviews/<int:pk>/", reviews.show, "review-detail"),
     ("scan/", scanning.scan, "tagbinding-scan"),
@@ -142,6 +154,8 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("drive/", driving.choose, "vehicle-choose"),
     ("vehicles/<int:pk>/drive/", driving.show, "vehicle-drive"),
     ("vehicles/<int:pk>/forks/", driving.forks, "vehicle-forks"),
+    ("layout/plan/", plan_images.upload, "layout-plan-upload"),
+    ("layout/plan/<slug:sha256>/", plan_images.show, "layout-plan"),
     ("replay/", replay.show, "replay"),
     ("replay/moment/", replay.moment, "replay-moment"),
     ("jobs/<int:pk>/", jobs.state, "job-state"),

@@ -34,6 +34,7 @@ LEAST = {
     **dict.fromkeys(["vehicle-choose", "vehicle-drive", "vehicle-forks"], "driver"),
     **dict.fromkeys(["replay", "replay-moment"], "viewer"),
     "material-sheet": "viewer",
+    "layout-plan": "viewer",
     "reconciliation": "viewer",
     **dict.fromkeys(["pallet-where", "delivery-where"], "viewer"),
     **{name: "viewer" for _, _, name in pages.reports.routes()},
@@ -79,6 +80,7 @@ def stock(hall, n):
             title=name, file_name=name, day=date(2026, 1, 5), made_at=hall.judge_state.judged_at
         ),
         models.Vehicle.objects.create(name=name, **own),
+        hall.plan_images.create(sha256=f"{n:a>64}", png=b"", width_px=16, height_px=16),
         hall.jobs.create(title="Study", function="", parameters={}),
         make.make_review(hall, name, pallet=pallet, candidates=[(rack.slots.first(), 0.5)]),
         material.components.create(name=name, weight_percent=50),
@@ -118,6 +120,7 @@ def addresses(site, warehouse_id=None):
             keys = route.pattern.converters
             args = [warehouse_id or site.hall.pk] if "warehouse_id" in keys else []
             args += [site.things[name.split("-")[0]].pk] if "pk" in keys else []
+            args += [site.things["planimage"].sha256] if "sha256" in keys else []
             yield name, reverse(name, args=args)
 
 

@@ -7,7 +7,7 @@ from warehouse.models.destinations import Destination
 from warehouse.models.events import StockEvent
 from warehouse.models.faults import Fault
 from warehouse.models.feed import Change
-from warehouse.models.files import PendingImport, SafetyDataSheet
+from warehouse.models.files import PendingImport, PlanImage, SafetyDataSheet
 from warehouse.models.jobs import Job
 from warehouse.models.materials import HazardClass, Material
 from warehouse.models.pallets import Pallet, PalletLine, Vehicle
@@ -37,6 +37,7 @@ __all__ = [
     "PalletLine",
     "PastWhereabouts",
     "PendingImport",
+    "PlanImage",
     "Rack",
     "Role",
     "SafetyDataSheet",

@@ -4,10 +4,12 @@ import hashlib
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils import timezone
 
 from warehouse.models.access import User
 from warehouse.models.base import Audited, Role
 from warehouse.models.materials import Material
+from warehouse.models.site import Warehouse
 
 MAX_PDF_BYTES = 10_000_000
 
@@ -46,3 +48,22 @@ class PendingImport(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class PlanImage(models.Model):
+    """A floor plan as `warehouse.plan_images` made it. Layouts name it by its digest."""
+
+    warehouse = models.ForeignKey(Warehouse, models.CASCADE, related_name="plan_images")
+    sha256 = models.CharField("SHA-256", max_length=64)
+    png = models.BinaryField()
+    width_px = models.IntegerField()
+    height_px = models.IntegerField()
+    uploaded_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_plan_image_a_digest", fields=["warehouse", "sha256"])
+        ]
+
+    def __str__(self) -> str:
+        return f"Plan of {self.width_px} x {self.height_px} pixels"

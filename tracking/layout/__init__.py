@@ -1,0 +1,1 @@
+"""A whole layout as one document: drafted, checked, and published to the stored rows."""
