@@ -31,13 +31,13 @@ from tracking.importing import BeaconImporter
 from tracking.pages import (
     calibrations,
     installations,
+    layout_drafts,
     plan_images,
     reviews,
     scanning,
     surveys,
     tags,
 )
-from tracking.pages import layout_drafts
 from warehouse.importing import Importer
 from warehouse.importing.inventory import InventoryImporter
 from warehouse.importing.materials import MaterialImporter

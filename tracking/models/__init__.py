@@ -1,5 +1,6 @@
 from tracking.models.handling import Placing, Review, VehicleReport
 from tracking.models.installations import Beacon, Installation
+from tracking.models.layouts import LayoutAids, LayoutDraft
 from tracking.models.samples import Calibration, Survey
 from tracking.models.states import BeaconWatch, FilterState, TagState
 from tracking.models.tags import Tag, TagBinding
@@ -11,6 +12,8 @@ __all__ = [
     "Calibration",
     "FilterState",
     "Installation",
+    "LayoutAids",
+    "LayoutDraft",
     "Placing",
     "Review",
     "Survey",

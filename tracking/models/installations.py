@@ -71,6 +71,7 @@ class Beacon(LayoutPart):
     room = models.CharField(
         max_length=64, blank=True, help_text="For chirps: the room in which it can be heard."
     )
+    fixed = models.BooleanField(default=False, help_text="A proposed layout keeps it where it is.")
 
     class Meta:
         ordering = ["name"]

@@ -6,6 +6,7 @@ from itertools import product
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from warehouse import slot_names
 from warehouse.audit.trail import Values
 from warehouse.errors import InputError
 from warehouse.models import fields
@@ -16,7 +17,7 @@ class Rack(LayoutPart):
     """One row of bays. It runs from its corner along its heading, and is deep to the left."""
 
     warehouse = models.ForeignKey(Warehouse, models.CASCADE, related_name="racks")
-    name = models.CharField(max_length=32, help_text="Its slots are named NAME-BAY-LEVEL.")
+    name = models.CharField(max_length=32)
     x_m = fields.coordinate("corner x")
     y_m = fields.coordinate("corner y")
     heading_deg = fields.heading(default=0.0)
@@ -25,6 +26,9 @@ class Rack(LayoutPart):
     depth_m = fields.number("depth", 0.2, 20, default=1.3)
     levels = fields.count("levels", 1, 20, default=1)
     level_height_m = fields.number("level height", 0.2, 20, default=1.6)
+    slot_pattern = models.CharField(
+        max_length=64, blank=True, default=slot_names.DEFAULT_PATTERN, help_text=slot_names.HELP
+    )
 
     class Meta:
         ordering = ["name"]
@@ -38,10 +42,14 @@ class Rack(LayoutPart):
         corners = [(0, 0), (length_m, 0), (length_m, self.depth_m), (0, self.depth_m)]
         return [self._point_m(*corner) for corner in corners]
 
+    def slot_name(self, bay: int, level: int) -> str:
+        pattern = self.slot_pattern or slot_names.DEFAULT_PATTERN
+        return slot_names.slot_name(pattern, self.name, bay, level)
+
     def slot_values(self, bay: int, level: int) -> Values:
         x_m, y_m = self._point_m((bay - 0.5) * self.bay_width_m, self.depth_m / 2)
         return {
-            "name": f"{self.name}-{bay:02}-{level}",
+            "name": self.slot_name(bay, level),
             "x_m": x_m,
             "y_m": y_m,
             "z_m": round((level - 1) * self.level_height_m, 6),
