@@ -39,6 +39,7 @@ MENUS = {
         "Racks": "rack-list",
         "Slots": "slot-list",
         "Vehicles": "vehicle-list",
+        "Import and export": "layout-files",
     },
     "Tracking": {
         "Installations": "installation-list",
@@ -61,6 +62,7 @@ MENUS = {
 }
 _SHARED = {"component-list", "material-list", "hazardclass-list"}
 _LEAST_ROLE = {
+    "layout-files": Role.ADMINISTRATOR,
     "vehicle-choose": Role.DRIVER,
     "tagbinding-scan": Role.OFFICER,
     "inventory-import": Role.OFFICER,

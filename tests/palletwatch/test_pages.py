@@ -35,6 +35,7 @@ LEAST = {
     **dict.fromkeys(["replay", "replay-moment"], "viewer"),
     "material-sheet": "viewer",
     "layout-plan": "viewer",
+    "warehouse-import": "site",
     "reconciliation": "viewer",
     **dict.fromkeys(["pallet-where", "delivery-where"], "viewer"),
     **{name: "viewer" for _, _, name in pages.reports.routes()},
