@@ -23,6 +23,7 @@ from compliance.pages import (
     schedules,
 )
 from compliance.pages import packs as pack_pages
+from hardware.contract import drivers
 from hardware.pages import adoption, collecting, connections, devices, raw_lines
 from palletwatch import health_pages
 from palletwatch.driving import pages as driving
@@ -35,8 +36,10 @@ from tracking.pages import (
     layout_drafts,
     layout_files,
     plan_images,
+    planner,
     reviews,
     scanning,
+    study,
     surveys,
     tags,
 )
@@ -112,6 +115,10 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("layout/conflicts/", layout_conflicts.settle, "layout-conflicts"),
     ("layout/publish/", layout_drafts.publish, "layout-publish"),
     ("layout/discard/", layout_drafts.discard, "layout-discard"),
+    *planner.routes(drivers),
+    ("layout/study/", study.start_page(drivers), "layout-study"),
+    ("layout/study/<int:pk>/", study.show, "study-result"),
+    ("layout/study/<int:pk>/csv/", study.download, "study-csv"),
     ("reviews/", reviews.show_list, "review-list"),
     ("reviews/<int:pk>/", reviews.show, "review-detail"),
     ("scan/", scanning.scan, "tagbinding-scan"),

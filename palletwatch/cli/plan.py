@@ -6,7 +6,7 @@ import math
 import re
 import sys
 from dataclasses import replace
-from itertools import count, islice
+from itertools import islice
 from pathlib import Path
 
 import click
@@ -20,6 +20,7 @@ from tracking.planning.files import read_beacons, read_boxes_m, read_outline_m
 from tracking.planning.hall import Hall, rectangle_m
 from tracking.planning.heat_map import draw_png
 from tracking.planning.proposal import Brief, propose
+from tracking.planning.proposing import free_names
 from tracking.recordings.site_files import read_walls_m
 from warehouse.errors import InputError
 
@@ -80,9 +81,7 @@ def plan(
         survive_failure=survive_failure,
     )
     errors = propose(hall, sensor, brief)
-    taken = {name.casefold() for name in names}
-    free = (f"B{number}" for number in count(1) if f"b{number}" not in taken)
-    names += islice(free, len(errors.beacons_m) - len(names))
+    names += islice(free_names(names), len(errors.beacons_m) - len(names))
     _write(names, errors.beacons_m)
     _summarise(errors, names, target)
     if heat_map:

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from tracking.contract import Floats, Sensor
 from tracking.planning.hall import MAX_BEACONS, Hall, check_between
-from tracking.planning.precision import SUMS, count_losses, fill_errors
+from tracking.planning.precision import SUMS, UNTRACKED, count_losses, fill_errors
 from tracking.planning.sight import Scene, new_scene
 from warehouse.errors import InputError
 
@@ -20,10 +20,13 @@ class BlindSpot(NamedTuple):
 
 
 class ErrorMap:
-    """Horizontal RMS error of one round of ranges, for a tag of known height."""
+    """Horizontal RMS error of one round of ranges, for a tag of known height.
 
-    def __init__(self, scene: Scene, beacons_m: ArrayLike) -> None:
-        self.scene = scene
+    With a `table` from `smoothing.tracked_table`, it is that of a moving tag that is tracked.
+    """
+
+    def __init__(self, scene: Scene, beacons_m: ArrayLike, table: Floats = UNTRACKED) -> None:
+        self.scene, self._table = scene, table
         self.beacons_m = np.array(beacons_m, dtype=float, order="C").reshape(-1, 3)
         check_between("A layout", len(self.beacons_m), 0, MAX_BEACONS, "beacons")
         if not np.isfinite(self.beacons_m).all():
@@ -33,7 +36,7 @@ class ErrorMap:
             raise InputError("The cells are too large: none lies on the floor.")
         self._sums = np.zeros((*scene.floor.shape, SUMS))
         self.errors_m = np.empty(scene.floor.shape)  # infinite where blind, NaN off the floor
-        fill_errors(scene, self.beacons_m, self._sums, self.errors_m)
+        fill_errors(scene, self.beacons_m, table, self._sums, self.errors_m)
 
     @property
     def heard(self) -> Floats:
@@ -54,7 +57,15 @@ class ErrorMap:
     def losses(self, target_m: float) -> Floats:
         """For each beacon, the share of the floor that meets the target only with it."""
         lost = np.zeros(len(self.beacons_m))
-        count_losses(self.scene, self.beacons_m, self._sums, self.errors_m, float(target_m), lost)
+        count_losses(
+            self.scene,
+            self.beacons_m,
+            self._table,
+            self._sums,
+            self.errors_m,
+            float(target_m),
+            lost,
+        )
         return lost / self._cells
 
     def blind_spots(self) -> list[BlindSpot]:

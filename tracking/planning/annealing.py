@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tracking.contract import Floats
 from tracking.filters.compiling import kernel, step
 from tracking.planning.mounting import APART_M
-from tracking.planning.precision import Sums, add_beacon, joined, square_error_m2
+from tracking.planning.precision import UNTRACKED, Sums, add_beacon, joined, square_error_m2
 from tracking.planning.sight import Scene, look
 
 TRIES = 12  # of places for each lifted beacon, and of beacons for each one removed
@@ -36,7 +36,7 @@ def _grade(count: float, error_m2: float, target_m: float) -> float:
 
 @step
 def _merit(cell: Sums, sigma_m: float, target_m: float, spare: bool) -> float:
-    count, error_m2 = cell[0], square_error_m2(cell, sigma_m)
+    count, error_m2 = cell[0], square_error_m2(cell, sigma_m, UNTRACKED)
     merit = _grade(count, error_m2, target_m)
     if not spare:
         return merit

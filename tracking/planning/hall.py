@@ -16,6 +16,13 @@ MAX_ROWS = 2000  # of corners, walls, racks or mounting areas
 MAX_SIDE_M = 1000.0
 MAX_HEIGHT_M = 100.0
 EMPTY = shapely.Polygon()
+LIMITS = {
+    "target_m": (0.001, 100),
+    "beacon_height_m": (0.5, MAX_HEIGHT_M),
+    "sigma_m": (0.001, 10),
+    "reach_m": (0.5, 1000),
+    "opening_deg": (1, 360),
+}
 
 
 def check_between(name: str, value: float, least: float, most: float, unit: str = "m") -> None:
@@ -26,9 +33,9 @@ def check_between(name: str, value: float, least: float, most: float, unit: str 
 def check_sensor(sensor: Sensor) -> None:
     if sensor.kind != Kind.RANGE:
         raise InputError("The planner needs hardware that measures ranges.")
-    check_between("The noise (sigma)", sensor.sigma, 0.001, 10)
-    check_between("The reach", sensor.reach_m, 0.5, 1000)
-    check_between("The opening angle", sensor.opening_deg, 1, 360, "degrees")
+    check_between("The noise (sigma)", sensor.sigma, *LIMITS["sigma_m"])
+    check_between("The reach", sensor.reach_m, *LIMITS["reach_m"])
+    check_between("The opening angle", sensor.opening_deg, *LIMITS["opening_deg"], "degrees")
 
 
 def rectangle_m(width_m: float, depth_m: float) -> Floats:
@@ -48,12 +55,14 @@ class Hall:
     obstacles_m: Floats = field(default_factory=lambda: np.empty((0, 5)))
     # Solid blocks, whose footprints are not floor: two opposite corners and a height.
     racks_m: Floats = field(default_factory=lambda: np.empty((0, 5)))
+    # The same, at any heading: x and y of four corners in walking order, and a height.
+    turned_racks_m: Floats = field(default_factory=lambda: np.empty((0, 9)))
     tag_height_m: float = 0.0
 
     def __post_init__(self) -> None:
         check_between("The outline", len(self.outline_m), 3, MAX_ROWS, "corners")
         check_between("The list of walls", len(self.obstacles_m), 0, MAX_ROWS, "rows")
-        check_between("The list of racks", len(self.racks_m), 0, MAX_ROWS, "rows")
+        check_between("The list of racks", len(self.blocks_m), 0, MAX_ROWS, "rows")
         check_between("The tag's height", self.tag_height_m, 0, MAX_HEIGHT_M)
         for side_m in np.ptp(self.outline_m, axis=0):
             check_between("Each side of the hall", side_m, 1, MAX_SIDE_M)
@@ -67,16 +76,19 @@ class Hall:
         return shapely.Polygon(self.outline_m)
 
     @cached_property
+    def blocks_m(self) -> Floats:
+        """Every rack, as in `turned_racks_m`."""
+        upright_m = self.racks_m[:, [0, 1, 2, 1, 2, 3, 0, 3, 4]]
+        return np.vstack([upright_m, self.turned_racks_m], dtype=float)
+
+    @cached_property
     def floor(self) -> BaseGeometry:
-        racks = [shapely.box(*rack[:4]) for rack in self.racks_m]
+        racks = [shapely.Polygon(block[:8].reshape(4, 2)) for block in self.blocks_m]
         return self.outline.difference(shapely.union_all([r for r in racks if r.area] or [EMPTY]))
 
     @cached_property
     def inner_faces_m(self) -> Floats:
-        racks = [
-            sides_m(np.array([(x1, y1), (x2, y1), (x2, y2), (x1, y2)]), height_m)
-            for x1, y1, x2, y2, height_m in self.racks_m
-        ]
+        racks = [sides_m(block[:8].reshape(4, 2), block[8]) for block in self.blocks_m]
         return np.vstack([self.obstacles_m, *racks], dtype=float)
 
     @cached_property

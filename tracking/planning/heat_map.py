@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from tracking.planning.accuracy import ErrorMap
@@ -14,6 +15,15 @@ MAX_LABELS = 120
 # The upper end of each band, in targets. Blue against orange survives colour blindness.
 BANDS = ((0.5, "#3f83bd"), (0.75, "#85b8dc"), (1.0, "#cde3f2"), (2.0, "#fdc272"))
 BEYOND, BLIND, RACK, INK = "#e2701a", "#5c1030", "#b9b9b9", "#111111"
+COLOURS = (*(colour for _, colour in BANDS), BEYOND, BLIND)
+
+
+def bands(errors: ErrorMap, target_m: float) -> NDArray[np.uint8]:
+    """Each cell's place in COLOURS, or one past the last if it is off the floor. Top row first."""
+    places = np.digitize(errors.errors_m, [end * target_m for end, _ in BANDS], True)
+    places[np.isinf(errors.errors_m)] = len(COLOURS) - 1
+    places[np.isnan(errors.errors_m)] = len(COLOURS)
+    return places[::-1].astype(np.uint8)
 
 
 def draw_png(hall: Hall, errors: ErrorMap, target_m: float, names: Sequence[str]) -> bytes:
@@ -21,20 +31,16 @@ def draw_png(hall: Hall, errors: ErrorMap, target_m: float, names: Sequence[str]
     scale = PLAN_PX / max(right - left, top - bottom)
     width, height = round((right - left) * scale), round((top - bottom) * scale)
     image = Image.new("RGB", (PLAN_PX + 2 * BORDER_PX, height + 2 * BORDER_PX + LEGEND_PX), "white")
-    colours = [*(colour for _, colour in BANDS), BEYOND, BLIND]
-    bands = np.digitize(errors.errors_m, [end * target_m for end, _ in BANDS] + [np.inf], True)
-    bands[np.isinf(errors.errors_m)] = len(colours) - 1
-    bands[np.isnan(errors.errors_m)] = len(colours)
-    palette = np.array([list(bytes.fromhex(c[1:])) for c in [*colours, "#ffffff"]], np.uint8)
-    cells = Image.fromarray(palette[bands[::-1]]).resize((width, height), Image.Resampling.NEAREST)
-    image.paste(cells, (BORDER_PX, BORDER_PX))
+    palette = np.array([list(bytes.fromhex(c[1:])) for c in [*COLOURS, "#ffffff"]], np.uint8)
+    cells = Image.fromarray(palette[bands(errors, target_m)])
+    image.paste(cells.resize((width, height), Image.Resampling.NEAREST), (BORDER_PX, BORDER_PX))
     draw, font = ImageDraw.Draw(image), ImageFont.load_default(14)
 
     def at(x_m: float, y_m: float) -> tuple[float, float]:
         return BORDER_PX + (x_m - left) * scale, BORDER_PX + (top - y_m) * scale
 
-    for x1, y1, x2, y2, _ in hall.racks_m:
-        draw.polygon([at(x1, y1), at(x2, y1), at(x2, y2), at(x1, y2)], RACK)
+    for block in hall.blocks_m:
+        draw.polygon([at(*corner) for corner in block[:8].reshape(4, 2)], RACK)
     for x1, y1, x2, y2, _ in hall.inner_faces_m:
         draw.line([at(x1, y1), at(x2, y2)], INK, 2)
     draw.line([at(*corner) for corner in hall.outline.exterior.coords], INK, 3)
@@ -47,8 +53,8 @@ def draw_png(hall: Hall, errors: ErrorMap, target_m: float, names: Sequence[str]
     title = f"Expected horizontal RMS error. x {left:g} to {right:g} m, y {bottom:g} to {top:g} m"
     draw.text((BORDER_PX, 8), title, INK, font)
     labels = [f"to {end * target_m:.3g} m" + " (target)" * (end == 1) for end, _ in BANDS]
-    for index, (label, colour) in enumerate(zip([*labels, "worse", "blind"], colours, strict=True)):
-        x, y = BORDER_PX + index * PLAN_PX // len(colours), image.height - LEGEND_PX
+    for index, (label, colour) in enumerate(zip([*labels, "worse", "blind"], COLOURS, strict=True)):
+        x, y = BORDER_PX + index * PLAN_PX // len(COLOURS), image.height - LEGEND_PX
         draw.rectangle((x, y, x + 20, y + 20), colour, INK)
         draw.text((x + 27, y + 10), label, INK, font, "lm")
     image.save(png := io.BytesIO(), "PNG")

@@ -11,8 +11,8 @@ from tracking.contract import Floats, Sensor
 from tracking.planning.accuracy import ErrorMap
 from tracking.planning.annealing import Search, anneal
 from tracking.planning.hall import (
+    LIMITS,
     MAX_BEACONS,
-    MAX_HEIGHT_M,
     MAX_ROWS,
     Hall,
     check_between,
@@ -22,6 +22,7 @@ from tracking.planning.mounting import APART_M, DECIMALS, Places
 from tracking.planning.precision import SUMS
 from tracking.planning.sight import footprint_m, new_scene
 from warehouse.errors import InputError
+from warehouse.jobs.contract import Progress
 
 SHARE = 0.95
 # Added to the share on the checking grid, so that it holds between that grid's points too.
@@ -41,18 +42,25 @@ class Brief:
     fixed_m: Floats = field(default_factory=lambda: np.empty((0, 3)))
     mounting_m: Floats | None = None  # boxes, as x1, y1, x2, y2; None is anywhere
     survive_failure: bool = False
+    unit: tuple[str, float] = ("m", 1.0)  # of the lengths in an explanation: its name and metres
 
     def __post_init__(self) -> None:
-        check_between("The ceiling", self.ceiling_m, 0.5, MAX_HEIGHT_M)
-        check_between("The target", self.target_m, 0.001, 100)
+        check_between("The ceiling", self.ceiling_m, *LIMITS["beacon_height_m"])
+        check_between("The target", self.target_m, *LIMITS["target_m"])
         check_between("The list of fixed beacons", len(self.fixed_m), 0, MAX_BEACONS, "rows")
         if self.mounting_m is not None:
             check_between("The list of mounting areas", len(self.mounting_m), 1, MAX_ROWS, "rows")
 
+    def length(self, length_m: float, form: str = "g") -> str:
+        return f"{length_m / self.unit[1]:{form}} {self.unit[0]}"
 
-def propose(hall: Hall, sensor: Sensor, brief: Brief) -> ErrorMap:
+
+def propose(
+    hall: Hall, sensor: Sensor, brief: Brief, progress: Progress = lambda *_: None
+) -> ErrorMap:
     """The map of a layout that meets the brief. Its fixed beacons come first, in their order."""
-    planner = _Planner(hall, sensor, brief)
+    progress(0, "Measuring the hall")
+    planner = _Planner(hall, sensor, brief, progress)
     beacons_m = np.array(brief.fixed_m, dtype=float)
     if not planner.meets(beacons_m, GRID_MARGIN):
         beacons_m = planner.thin(planner.plenty())
@@ -65,9 +73,9 @@ def propose(hall: Hall, sensor: Sensor, brief: Brief) -> ErrorMap:
 
 
 class _Planner:
-    def __init__(self, hall: Hall, sensor: Sensor, brief: Brief) -> None:
+    def __init__(self, hall: Hall, sensor: Sensor, brief: Brief, progress: Progress) -> None:
         check_sensor(sensor)
-        self.hall, self.sensor, self.brief = hall, sensor, brief
+        self.hall, self.sensor, self.brief, self.progress = hall, sensor, brief, progress
         height_m = round(brief.ceiling_m, DECIMALS)
         drop_m = height_m - hall.tag_height_m
         if drop_m <= 0:
@@ -75,8 +83,8 @@ class _Planner:
         radius_m = footprint_m(drop_m, sensor.reach_m, math.radians(sensor.opening_deg / 2))
         if not radius_m:
             raise UnreachableTargetError(
-                f"The target cannot be met anywhere: a reach of {sensor.reach_m:g} m does not get"
-                f" past the {drop_m:g} m down to the tag. Hang the beacons lower."
+                f"The target cannot be met anywhere: a reach of {brief.length(sensor.reach_m)} does"
+                f" not get past the {brief.length(drop_m)} down to the tag. Hang the beacons lower."
             )
         self.radius_m = min(radius_m, hall.outline.envelope.length / 2)
         box_m2 = hall.outline.envelope.area
@@ -123,6 +131,7 @@ class _Planner:
                 or spacing_m < APART_M
             ):
                 break
+            self.progress(0.1 * len(layout_m) / MAX_BEACONS, f"Trying {len(layout_m)} beacons")
             if self.meets(layout_m):
                 return layout_m
             spacing_m /= 1.12
@@ -168,9 +177,11 @@ class _Planner:
     def thin(self, best_m: Floats) -> Floats:
         fewest = max(3, len(self.brief.fixed_m) + 1)
         cut, failures, trial_m = max(1, len(best_m) // 5), 0, best_m
-        for _ in range(MAX_ROUNDS):
+        for done in range(MAX_ROUNDS):
             if len(best_m) <= fewest or failures == 4:
                 break
+            note = f"{len(best_m)} beacons meet the target. Trying fewer"
+            self.progress(0.1 + 0.75 * done / MAX_ROUNDS, note)
             trial_m = self.improve(trial_m, max(len(best_m) - cut, fewest))
             if self.meets(trial_m):
                 best_m, failures = trial_m, 0
@@ -191,34 +202,38 @@ class _Planner:
         )
         allowed = int(GRID_EFFORT / (count * self.look_effort + 5 * self.coarse.floor.size))
         grids = list(product(shapes, (0.5, 0.25, 0.0), (False, True)))[: min(allowed, 600)]
-        for (columns, rows), inset, staggered in grids:
+        for done, ((columns, rows), inset, staggered) in enumerate(grids):
+            if done % 20 == 0:
+                self.progress(0.85 + 0.15 * done / len(grids), "Comparing with regular grids")
             wanted_m = self.places.grid_m(columns, rows, inset, staggered)
             yield self.places.layout_m(self.brief.fixed_m, wanted_m)
 
     def explain(self, best: ErrorMap) -> str:
-        brief = self.brief
+        brief, length = self.brief, self.brief.length
+        radius = length(self.radius_m, ".1f")
         if best.share_within(brief.target_m) >= SHARE + GRID_MARGIN:
             cause = "too much of the floor depends on a single beacon"
         elif 3 * SHARE * self.hall.floor.area > MAX_BEACONS * math.pi * self.radius_m**2:
-            cause = f"it is too large for beacons with a radius of {self.radius_m:.1f} m"
+            cause = f"it is too large for beacons with a radius of {radius}"
         elif best.blind_share > 1 - SHARE:
-            spot = best.blind_spots()[0]
+            x, y = np.divide(best.blind_spots()[0][1:], brief.unit[1])
             cause = (
-                f"{best.blind_share:.0%} of the floor, such as around ({spot.x_m:.1f},"
-                f" {spot.y_m:.1f}), does not see three beacons that are off one line. Each covers"
-                f" a radius of {self.radius_m:.1f} m"
+                f"{best.blind_share:.0%} of the floor, such as around ({x:.1f},"
+                f" {y:.1f}), does not see three beacons that are off one line. Each covers"
+                f" a radius of {radius}"
                 + (", less what walls and racks hide" if len(self.hall.faces_m) else "")
             )
         else:
-            cause = f"noise of {self.sensor.sigma:g} m is too much for the beacons in sight"
+            cause = f"noise of {length(self.sensor.sigma)} is too much for the beacons in sight"
         if brief.mounting_m is not None:
             cause += ", and mounting is restricted"
         error_m = best.error_on_m(SHARE + MARGIN)
+        error = length(error_m, ".3f")
         return (
-            f"The target of {brief.target_m:g} m cannot be met on {SHARE:.0%} of the floor:"
+            f"The target of {length(brief.target_m)} cannot be met on {SHARE:.0%} of the floor:"
             f" {cause}. The best layout found, with {len(best.beacons_m):,} beacons (at most"
-            f" {MAX_BEACONS:,}, {APART_M:g} m apart), meets it on"
+            f" {MAX_BEACONS:,}, {length(APART_M, '.2g')} apart), meets it on"
             f" {math.floor(self.share(best) * 1000) / 10:g}%"
             + (" after its worst failure" if brief.survive_failure else "")
-            + (f", and gives {error_m:.3f} m on {SHARE:.0%}." if math.isfinite(error_m) else ".")
+            + (f", and gives {error} on {SHARE:.0%}." if math.isfinite(error_m) else ".")
         )
