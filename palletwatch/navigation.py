@@ -34,6 +34,7 @@ MENUS = {
         "Audit trail": "auditentry-list",
     },
     "Floor": {
+        "Layout editor": "layout-editor",
         "Zones and control areas": "zone-list",
         "Walls": "wall-list",
         "Racks": "rack-list",
@@ -52,6 +53,7 @@ MENUS = {
         "Scan to bind": "tagbinding-scan",
         "Calibrations": "calibration-list",
         "Surveys": "survey-list",
+        "Ceiling and spacing study": "layout-study",
     },
     "Manage": {
         "Health": "health",
@@ -62,6 +64,8 @@ MENUS = {
 }
 _SHARED = {"component-list", "material-list", "hazardclass-list"}
 _LEAST_ROLE = {
+    "layout-editor": Role.ADMINISTRATOR,
+    "layout-study": Role.ADMINISTRATOR,
     "layout-files": Role.ADMINISTRATOR,
     "vehicle-choose": Role.DRIVER,
     "tagbinding-scan": Role.OFFICER,

@@ -25,7 +25,7 @@ from compliance.pages import (
 from compliance.pages import packs as pack_pages
 from hardware.contract import drivers
 from hardware.pages import adoption, collecting, connections, devices, raw_lines
-from palletwatch import health_pages
+from palletwatch import editor, health_pages
 from palletwatch.driving import pages as driving
 from palletwatch.replay import pages as replay
 from tracking.importing import BeaconImporter
@@ -111,6 +111,7 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("reconciliation/", reconciliation.show, "reconciliation"),
     ("import/", import_page(IMPORTERS), "inventory-import"),
     ("connections/<int:pk>/token/", connections.issue_token, "connection-token"),
+    ("layout/", editor.show, "layout-editor"),
     ("layout/draft/", layout_drafts.draft, "layout-draft"),
     ("layout/conflicts/", layout_conflicts.settle, "layout-conflicts"),
     ("layout/publish/", layout_drafts.publish, "layout-publish"),

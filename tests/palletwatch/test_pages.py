@@ -15,6 +15,7 @@ from compliance.judge import judge
 from hardware.models import RejectCount, Stranger
 from palletwatch import health, pages
 from tests import factories as make
+from tests.tracking.planning.studies import make_study
 from tests.warehouse.pages.browsing import send, signed_in
 from tracking.models import Beacon, Calibration, Survey
 from warehouse import models, outbox, tokens, whereabouts
@@ -102,7 +103,7 @@ def stock(hall, n):
         *(user.memberships.get(), installation.beacons.first(), hall.rules.last()),
         *(hall.alarms.first(), AuditEntry.objects.filter(warehouse_id=hall.pk).first()),
     ]
-    return {thing._meta.model_name: thing for thing in things}
+    return {"study": make_study(hall)} | {thing._meta.model_name: thing for thing in things}
 
 
 @pytest.fixture
