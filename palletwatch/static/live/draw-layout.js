@@ -3,12 +3,21 @@ const ZONES = {
   storage: { fill: "#5b7fa60f", line: "#a9b8c9", dash: [] },
   staging: { fill: "#3d9a7012", line: "#93bba8", dash: [6, 4] },
   control_area: { fill: "#00000000", line: "#8d7bb0", dash: [10, 3, 2, 3] },
+  cabinet: { fill: "#e6b8002b", line: "#a88a1c", dash: [] },
 };
 
 const between = ([x1, y1], [x2, y2], share) => [x1 + (x2 - x1) * share, y1 + (y2 - y1) * share];
 
-export function drawLayout(view, { layout }) {
+export function drawLayout(view, scene) {
+  drawFloor(view, scene);
+  drawFittings(view, scene);
+}
+
+export function drawFloor(view, { layout }) {
   view.path(layout.outline_m, true).fill("#ffffff");
+}
+
+export function drawFittings(view, { layout }) {
   for (const zone of layout.zones) {
     const { fill, line, dash } = ZONES[zone.kind] ?? ZONES.storage;
     view.path(zone.outline_m, true).fill(fill).stroke(line, 1, dash);
@@ -65,7 +74,7 @@ function drawRack(view, { outline_m, bays }) {
   }
 }
 
-function corners({ x_m, y_m, length_m, width_m, heading_deg }) {
+export function corners({ x_m, y_m, length_m, width_m, heading_deg }) {
   const angle = (heading_deg * Math.PI) / 180;
   const [cos, sin] = [Math.cos(angle) / 2, Math.sin(angle) / 2];
   return [[1, 1], [-1, 1], [-1, -1], [1, -1]].map(([along, across]) => [
