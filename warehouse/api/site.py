@@ -85,6 +85,7 @@ class RackSerializer(ModelSerializer):
             "depth_m",
             "levels",
             "level_height_m",
+            "slot_pattern",
         ]
 
 

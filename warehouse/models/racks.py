@@ -6,11 +6,13 @@ from itertools import product
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from warehouse import slot_names
 from warehouse.audit.trail import Values
 from warehouse.errors import InputError
 from warehouse.models import fields
 from warehouse.models.site import LayoutPart, Warehouse
+from warehouse.slot_names import DEFAULT_PATTERN, HELP, check_pattern, slot_name
+
+MAX_SLOT_NAME_CHARS = 64
 
 
 class Rack(LayoutPart):
@@ -27,7 +29,7 @@ class Rack(LayoutPart):
     levels = fields.count("levels", 1, 20, default=1)
     level_height_m = fields.number("level height", 0.2, 20, default=1.6)
     slot_pattern = models.CharField(
-        max_length=64, blank=True, default=slot_names.DEFAULT_PATTERN, help_text=slot_names.HELP
+        max_length=64, blank=True, default=DEFAULT_PATTERN, help_text=HELP
     )
 
     class Meta:
@@ -42,9 +44,20 @@ class Rack(LayoutPart):
         corners = [(0, 0), (length_m, 0), (length_m, self.depth_m), (0, self.depth_m)]
         return [self._point_m(*corner) for corner in corners]
 
+    @property
+    def pattern(self) -> str:
+        return self.slot_pattern.strip() or DEFAULT_PATTERN
+
+    def check_pattern(self) -> None:
+        check_pattern(self.pattern, self.bays, self.levels)
+
     def slot_name(self, bay: int, level: int) -> str:
-        pattern = self.slot_pattern or slot_names.DEFAULT_PATTERN
-        return slot_names.slot_name(pattern, self.name, bay, level)
+        return slot_name(self.pattern, self.name, bay, level)
+
+    def slot_names(self) -> dict[tuple[int, int], str]:
+        """By bay and level."""
+        places = product(range(1, self.bays + 1), range(1, self.levels + 1))
+        return {place: self.slot_name(*place) for place in places}
 
     def slot_values(self, bay: int, level: int) -> Values:
         x_m, y_m = self._point_m((bay - 0.5) * self.bay_width_m, self.depth_m / 2)
@@ -65,6 +78,8 @@ class Rack(LayoutPart):
         if self.pk and (slot := self._surplus_slots().filter(contents__isnull=False).first()):
             field = "bays" if (slot.bay or 0) > self.bays else "levels"
             raise ValidationError({field: f"That would remove {slot}, which holds a pallet."})
+        self.slot_pattern = self.pattern
+        self._validate_slot_names()
 
     def changed(self, before: Values | None) -> None:
         super().changed(before)
@@ -75,7 +90,26 @@ class Rack(LayoutPart):
             slot.rack = self
             for name, value in self.slot_values(bay, level).items():
                 setattr(slot, name, value)
+            slot._name_is_checked = True  # by `validate`; a new pattern may swap two slots' names
             slot.save()
+
+    def _validate_slot_names(self) -> None:
+        try:
+            self.check_pattern()
+        except InputError as error:
+            raise ValidationError({"slot_pattern": str(error)}) from error
+        others = self.warehouse.slots.exclude(rack=self.pk or 0).order_by()
+        taken = {name.casefold() for name in others.values_list("name", flat=True)}
+        own = set()
+        for name in self.slot_names().values():
+            if name.casefold() in taken:
+                raise ValidationError({"name": f"There is already a slot {name}."})
+            if name.casefold() in own:
+                raise ValidationError({"slot_pattern": f"Two slots would be named {name}."})
+            if len(name) > MAX_SLOT_NAME_CHARS:
+                fault = f"The slot name {name} is over {MAX_SLOT_NAME_CHARS} characters long."
+                raise ValidationError({"slot_pattern": fault})
+            own.add(name.casefold())
 
     def _surplus_slots(self) -> "models.QuerySet[Slot]":
         return self.slots.exclude(bay__lte=self.bays, level__lte=self.levels)
@@ -97,7 +131,7 @@ class Slot(LayoutPart):
         Rack, models.CASCADE, null=True, blank=True, editable=False, related_name="slots"
     )
     bay = models.IntegerField(null=True, blank=True, editable=False)
-    name = models.CharField(max_length=64)
+    name = models.CharField(max_length=MAX_SLOT_NAME_CHARS)
     level = fields.count("level", 1, 20, default=1)
     x_m = fields.coordinate("centre x")
     y_m = fields.coordinate("centre y")

@@ -13,6 +13,8 @@ from warehouse.models import fields
 from warehouse.models.base import Audited
 from warehouse.units import UnitSystem
 
+ON_EDGE_M = 0.001  # a point that was typed in feet may miss the outline by a rounding
+
 
 @cache
 def time_zone_choices() -> list[tuple[str, str]]:
@@ -74,7 +76,7 @@ class Warehouse(Audited):
         return UnitSystem(self.units)
 
     def covers(self, x_m: float, y_m: float) -> bool:
-        return shapely.Polygon(self.outline_m).covers(shapely.Point(x_m, y_m))
+        return shapely.Polygon(self.outline_m).distance(shapely.Point(x_m, y_m)) <= ON_EDGE_M
 
     def validate(self) -> None:
         self.require_unique("name")

@@ -82,6 +82,7 @@ racks = ModelPages(
         "levels",
         "level_height_m",
         "depth_m",
+        "slot_pattern",
     ],
     columns=["bays", "levels", "x_m", "y_m", "heading_deg"],
     sections=lambda visit, rack: [_pallets(visit, whereabouts__slot__rack=rack)],

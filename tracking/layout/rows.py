@@ -1,0 +1,24 @@
+"""The document's items as model instances, which know their limits and their geometry."""
+
+from typing import Any
+
+from tracking.layout import document
+from tracking.models import Beacon, Installation
+from warehouse.models import Audited, Rack, Slot, Wall, Zone
+
+MODELS: dict[str, type[Audited]] = {
+    "zone": Zone,
+    "wall": Wall,
+    "rack": Rack,
+    "floor_slot": Slot,
+    "installation": Installation,
+    "beacon": Beacon,
+}
+
+
+def values_of(item: document.Item) -> dict[str, Any]:
+    return item.model_dump(exclude={"id", "beacons"})
+
+
+def rack_of(item: document.Rack) -> Rack:
+    return Rack(pk=item.id, **values_of(item))
