@@ -54,6 +54,7 @@ MENUS = {
         "Calibrations": "calibration-list",
         "Surveys": "survey-list",
         "Ceiling and spacing study": "layout-study",
+        "Installation sheet": "layout-sheet",
     },
     "Manage": {
         "Health": "health",

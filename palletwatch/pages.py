@@ -25,11 +25,13 @@ from compliance.pages import (
 from compliance.pages import packs as pack_pages
 from hardware.contract import drivers
 from hardware.pages import adoption, collecting, connections, devices, raw_lines
-from palletwatch import editor, health_pages
+from palletwatch import editor, health_pages, installation_sheet
 from palletwatch.driving import pages as driving
 from palletwatch.replay import pages as replay
 from tracking.importing import BeaconImporter
 from tracking.pages import (
+    beacon_periods,
+    beacon_survey,
     calibrations,
     installations,
     layout_conflicts,
@@ -120,6 +122,9 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("layout/study/", study.start_page(drivers), "layout-study"),
     ("layout/study/<int:pk>/", study.show, "study-result"),
     ("layout/study/<int:pk>/csv/", study.download, "study-csv"),
+    ("layout/survey/", beacon_survey.show, "layout-survey"),
+    ("layout/sheet/", installation_sheet.show, "layout-sheet"),
+    ("layout/periods/", beacon_periods.show, "layout-periods"),
     ("reviews/", reviews.show_list, "review-list"),
     ("reviews/<int:pk>/", reviews.show, "review-detail"),
     ("scan/", scanning.scan, "tagbinding-scan"),

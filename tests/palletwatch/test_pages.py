@@ -36,6 +36,7 @@ LEAST = {
     **dict.fromkeys(["replay", "replay-moment"], "viewer"),
     "material-sheet": "viewer",
     "layout-plan": "viewer",
+    "layout-sheet": "viewer",
     "warehouse-import": "site",
     "reconciliation": "viewer",
     **dict.fromkeys(["pallet-where", "delivery-where"], "viewer"),
