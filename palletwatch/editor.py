@@ -7,6 +7,7 @@ from tracking.pages.planner import panel_context
 from warehouse.audit.context import MAX_REASON_CHARS
 from warehouse.models import Role, Zone
 from warehouse.pages.visit import Visit, require
+from warehouse.plan_images import MAX_BYTES
 
 
 def show(visit: Visit) -> HttpResponse:
@@ -15,6 +16,7 @@ def show(visit: Visit) -> HttpResponse:
         "csrf": get_token(visit.request),
         "length_unit": visit.units.length_unit,
         "zone_kinds": Zone.Kind.choices,
+        "max_plan_bytes": MAX_BYTES,
     }
     return visit.render(
         "editor/editor.html",

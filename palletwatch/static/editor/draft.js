@@ -6,7 +6,15 @@ import { request } from "./server.js";
 const PAUSE_MS = 400;
 const RETRY_MS = 5000;
 
-export const fetchDraft = () => request("draft/");
+/** `based_on` names the published layout. It is kept apart, or Undo would bring back an old one. */
+function apart({ layout: { based_on, ...layout }, ...rest }) {
+  return { ...rest, layout, based_on };
+}
+
+export const fetchDraft = async () => apart(await request("draft/"));
+
+const inKeyOrder = (_, value) => (value?.constructor === Object ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value);
+const comparable = (layout) => JSON.stringify(layout, inKeyOrder);
 
 export class Draft {
   #editor;
@@ -15,10 +23,14 @@ export class Draft {
   #timer = null;
   #failure = "";
   #conflict = "";
+  #basedOn;
+  /** Layouts that the server may have saved, although no answer came. */
+  #unanswered = new Set();
 
   constructor(editor, answer) {
     this.#editor = editor;
     this.#saved = editor.settled;
+    this.#basedOn = answer.based_on;
     this.#hear(answer);
     editor.on("change", () => this.#saveAfter(PAUSE_MS));
     window.addEventListener("beforeunload", (event) => this.isSaved || event.preventDefault());
@@ -41,6 +53,7 @@ export class Draft {
   /** Resolves to whether everything is saved. */
   async save() {
     while (this.#saving) await this.#saving;
+    if (this.isSaved) this.#failure = "";
     if (this.isSaved || this.#conflict) return this.isSaved;
     this.#saving = this.#send(this.#editor.settled);
     await this.#saving;
@@ -52,7 +65,8 @@ export class Draft {
     clearTimeout(this.#timer);
     await this.#saving;
     try {
-      this.#adopt(await this.#editor.post(`${action}/`, { revision: this.revision, ...fields }), action === "discard");
+      const answer = await this.#editor.post(`${action}/`, { revision: this.revision, ...fields });
+      this.#adopt(apart(answer), action === "discard");
     } catch (error) {
       if (error.status === 409) this.#conflict = error.message;
       else this.#saved = null; // saving again brings the problems up to date
@@ -70,17 +84,34 @@ export class Draft {
   async #send(layout) {
     let answer = null;
     try {
-      answer = await this.#editor.post("draft/", { layout: JSON.parse(layout), revision: this.revision });
+      answer = await this.#post(JSON.parse(layout));
       [this.#saved, this.#failure] = [layout, ""];
+      this.#unanswered.clear();
     } catch ({ status, message }) {
       const isRefused = status === 400 || status === 413;
       if (status === 409) this.#conflict = message;
       else this.#failure = `${message} ${isRefused ? "Undo the last change." : "Trying again."}`;
-      if (status !== 409 && !isRefused) this.#saveAfter(RETRY_MS);
+      if (status !== 409 && !isRefused) {
+        this.#saved = null;
+        this.#unanswered.add(comparable(JSON.parse(layout)));
+        this.#saveAfter(RETRY_MS);
+      }
     }
     this.#saving = null;
     if (answer) this.#hear(answer);
     else this.#render();
+  }
+
+  /** A save whose answer was lost is not someone else's change. */
+  async #post(layout) {
+    const post = (revision) => this.#editor.post("draft/", { layout: { ...layout, based_on: this.#basedOn }, revision });
+    try {
+      return await post(this.revision);
+    } catch (error) {
+      const stored = error.status === 409 && this.#unanswered.size && (await fetchDraft());
+      if (!stored || !this.#unanswered.has(comparable(stored.layout))) throw error;
+      return post(stored.revision);
+    }
   }
 
   async #resolve({ keepMine }) {
@@ -88,7 +119,8 @@ export class Draft {
     try {
       const theirs = await fetchDraft();
       if (keepMine) {
-        [this.revision, this.#conflict, this.#saved] = [theirs.revision, "", null];
+        [this.revision, this.#basedOn] = [theirs.revision, theirs.based_on];
+        [this.#conflict, this.#failure, this.#saved] = ["", "", null];
         this.#saveAfter(0);
       } else {
         this.#adopt(theirs, true);
@@ -103,6 +135,7 @@ export class Draft {
   #adopt(answer, undoable) {
     this.#editor.adopt(answer.layout, { undoable });
     [this.#saved, this.#conflict, this.#failure] = [this.#editor.settled, "", ""];
+    this.#basedOn = answer.based_on;
     this.#hear(answer);
   }
 

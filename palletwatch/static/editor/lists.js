@@ -1,5 +1,5 @@
 // The lists to choose from: items, installations and problems.
-import { byId, element, setChildren, setText } from "../live/dom.js";
+import { byId, element, link, setChildren, setText } from "../live/dom.js";
 import { count } from "../live/format.js";
 import { reveal } from "./commands.js";
 import { KINDS, titleOf } from "./kinds.js";
@@ -52,10 +52,15 @@ export function itemOf({ kind, index, installation }, layout) {
   return KINDS[kind]?.list(layout, layout.installations[installation])[kind === "outline" ? 0 : index];
 }
 
+function problemRow({ message, kind, url }) {
+  if (url) return element("li", "", `${message} `, link(url, "Choose which to keep"));
+  return element("li", "", kind ? element("button", "", message) : message);
+}
+
 export function attachProblems(editor) {
   const list = byId("problems");
   const render = () => {
-    const rows = editor.problems.map(({ message, kind }) => element("li", "", kind ? element("button", "", message) : message));
+    const rows = editor.problems.map(problemRow);
     setChildren(list, rows);
     setText(byId("problems-title"), `${count(rows.length, "problem")} to fix before publishing`);
     list.closest("section").hidden = !rows.length;
@@ -63,7 +68,7 @@ export function attachProblems(editor) {
   };
   list.addEventListener("click", ({ target }) => {
     const problem = editor.problems[[...list.children].indexOf(target.closest("li"))];
-    if (!problem || !itemOf(problem, editor.layout)) return;
+    if (!problem || problem.url || !itemOf(problem, editor.layout)) return;
     byId("edit-tab").click();
     if (problem.kind === "beacon") editor.chooseInstallation(problem.installation);
     editor.select(problem.kind, problem.index ?? 0);

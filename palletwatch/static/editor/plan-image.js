@@ -5,7 +5,6 @@ import { bearing_deg, bounds, distance, minus, normal_deg, place, plus, slab, tu
 import { paintNew } from "./paint-tools.js";
 
 const USUAL_WIDTH_M = 60;
-const MAX_UPLOAD_BYTES = 20 * 2 ** 20;
 
 export const planOutline = ({ x_m, y_m, rotation_deg, width_px, height_px, m_per_px }) =>
   slab([x_m, y_m], rotation_deg, width_px * m_per_px, height_px * m_per_px);
@@ -50,7 +49,8 @@ export function attachPlanImage(editor, tools) {
     body.append("page", byId("plan-page").value || 1);
     editor.say(`Uploading ${file.name}…`);
     try {
-      if (file.size > MAX_UPLOAD_BYTES) throw new Error(`${file.name} is larger than ${MAX_UPLOAD_BYTES / 2 ** 20} MB.`);
+      const { max_plan_bytes } = editor.setup;
+      if (file.size > max_plan_bytes) throw new Error(`${file.name} is larger than the limit of ${max_plan_bytes / 1e6} MB.`);
       const stored = await editor.post("plan/", body);
       editor.change((layout) => (layout.plan = firstPlacing(layout, stored)));
       editor.plan.showAll();

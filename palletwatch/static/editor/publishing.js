@@ -13,7 +13,7 @@ export function attachPublishing(editor, draft) {
   byId("publish").addEventListener("click", async () => {
     if (!(await draft.save())) return editor.say("The draft is not saved, so it cannot be published yet.", "error");
     if (editor.problems.length) {
-      byId("problems").querySelector("button")?.focus();
+      byId("problems").querySelector("a, button")?.focus();
       return editor.say(`Fix the ${count(editor.problems.length, "problem")} listed beside the plan first.`, "error");
     }
     if (!draft.changes.length) return editor.say("There is nothing to publish: this is the published layout.");

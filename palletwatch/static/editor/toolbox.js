@@ -57,7 +57,7 @@ export const TOOLS = {
   floor_slot: { label: "Floor slot", key: "F", icon: "M4 4h10v10H4zM4 4l10 10", takes: "point", make: floorSlot, hint: "Click the middle of each floor slot." },
   beacon: {
     group: "Tracking", label: "Beacon", key: "B", icon: "M9 3a6 6 0 100 12A6 6 0 009 3zm0 5a1 1 0 100 2 1 1 0 000-2z", takes: "point", make: addBeacon,
-    hint: "Click where each beacon hangs, or type its coordinates. A unit may be added: 12 ft, 3,5 m.",
+    hint: "Click where each beacon hangs, or type its coordinates. A unit may be added, as in 12 ft or 3.5 m.",
   },
   grid: {
     label: "Beacon grid", key: "G", icon: "M3 3h3v3H3zm9 0h3v3h-3zM3 12h3v3H3zm9 0h3v3h-3z", takes: "box", task: gridTask,
