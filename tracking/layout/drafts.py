@@ -19,13 +19,13 @@ from warehouse.errors import InputError
 from warehouse.locks import Lock, hold
 from warehouse.models import User, Warehouse
 
-__all__ = ["Conflict", "Draft", "discard", "open_draft", "publish", "published", "save_draft"]
+__all__ = ["ConflictError", "Draft", "discard", "open_draft", "publish", "published", "save_draft"]
 
 MAX_ATTEMPTS = 3
 MAX_PROBLEMS_NAMED = 3
 
 
-class Conflict(InputError):
+class ConflictError(InputError):
     """Someone else got there first."""
 
     status = 409
@@ -61,7 +61,9 @@ def save_draft(
     """
     base = _draft(warehouse, _row(warehouse, revision)).base
     if not revision and based_on and based_on != fingerprint(base):
-        raise Conflict("The published layout has changed since you opened it. Reload it first.")
+        raise ConflictError(
+            "The published layout has changed since you opened it. Reload it first."
+        )
     return _keep(warehouse, user, "changed", Draft(layout, revision, base))
 
 
@@ -92,7 +94,7 @@ def publish(warehouse: Warehouse, user: User, revision: int, reason: str = "") -
     for _ in range(MAX_ATTEMPTS):
         position, current = publishing.trail_position(), published(warehouse)
         found = reviewing.review(warehouse, draft.base, draft.layout, current)
-        _refuse(found.problems, Conflict if found.clashes else InputError)
+        _refuse(found.problems, ConflictError if found.clashes else InputError)
         publication = publishing.Publication(warehouse, current, found.layout)
         with _step(warehouse, user, "published", revision) as row:
             hold(Lock.AUDIT)
@@ -105,7 +107,7 @@ def publish(warehouse: Warehouse, user: User, revision: int, reason: str = "") -
                 publication.write(found.changes)
             row.document = row.base = None
         return open_draft(warehouse)
-    raise Conflict("The layout is being changed by someone else. Publish again in a moment.")
+    raise ConflictError("The layout is being changed by someone else. Publish again in a moment.")
 
 
 def _refuse(problems: list[Problem], refusal: type[InputError]) -> None:
@@ -132,10 +134,10 @@ def _require(warehouse: Warehouse, row: LayoutDraft, revision: int) -> None:
     if revision == (0 if row.document is None else row.revision):
         return
     if row.last_at is None:
-        raise Conflict("There is no such draft. Reload the layout.")
+        raise ConflictError("There is no such draft. Reload the layout.")
     with timezone.override(warehouse.time_zone):
         when = f"{timezone.localtime(row.last_at):%Y-%m-%d %H:%M:%S %Z}"
-    raise Conflict(f"{row.last_by} {row.last_step} the draft at {when}, after you opened it.")
+    raise ConflictError(f"{row.last_by} {row.last_step} the draft at {when}, after you opened it.")
 
 
 def _keep(warehouse: Warehouse, user: User, step: str, draft: Draft) -> Draft:

@@ -10,8 +10,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 
 from tracking.layout import document
 from tracking.layout.problems import length_text, point_text
-from tracking.layout.rows import MODELS, rack_of, values_of
-from tracking.models import Installation
+from tracking.layout.rows import MODELS, checked_installation, rack_of
 from warehouse.errors import InputError
 from warehouse.models import Audited
 from warehouse.units import UnitSystem
@@ -86,7 +85,7 @@ def _joint_faults(item: document.Item, units: UnitSystem) -> Iterator[str]:
                 yield f"cannot name its slots. {str(error).removesuffix('.')}"
         case document.Installation():
             try:
-                Installation(**values_of(item)).validate_in_bulk()
+                checked_installation(item)
             except ValidationError as error:
                 what = "starting place" if "start_y_m" in error.message_dict else "filter"
                 yield f"cannot use its {what}. {' '.join(error.messages).removesuffix('.')}"

@@ -12,7 +12,7 @@ from django.db.models import Model, QuerySet
 from tracking.layout import document
 from tracking.layout.document import Layout
 from tracking.layout.problems import KINDS
-from tracking.layout.rows import MODELS, values_of
+from tracking.layout.rows import MODELS, checked_installation, values_of
 from tracking.models import Beacon, Installation, LayoutAids
 from warehouse import feed, push, whereabouts
 from warehouse.audit.batches import Batch
@@ -114,9 +114,7 @@ def _stored_form(item: document.Item, old: document.Item | None) -> Values:
         return {}
     values["name"] = item.name.strip()
     if isinstance(item, document.Installation):
-        checked = Installation(**values)
-        checked.validate_in_bulk()
-        values["settings"] = checked.settings
+        values["settings"] = checked_installation(item).settings
     elif isinstance(item, document.Rack):
         values["slot_pattern"] = Rack(**values).pattern
     return values

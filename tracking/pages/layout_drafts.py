@@ -40,7 +40,7 @@ def opened(visit: Visit) -> Body:
     """The draft as an editor starts on it, with what was changed outside it meanwhile."""
     found = drafts.open_draft(visit.warehouse)
     if found.revision:
-        with suppress(drafts.Conflict):
+        with suppress(drafts.ConflictError):
             found = drafts.catch_up(visit.warehouse, visit.rights.user, found.revision)
     return describe(visit, found)
 
