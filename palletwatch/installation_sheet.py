@@ -9,11 +9,12 @@ from django.utils.http import content_disposition_header
 from compliance.reports.document import Block, Cell, Document, Paragraph, Table
 from compliance.reports.render import as_file
 from compliance.reports.render.page import MAX_ROWS, shown
+from compliance.reports.render.pdf_text import printable
 from compliance.reports.report import stamp
 from palletwatch.installation_maps import maps
 from tracking.layout import drafts
 from tracking.layout.document import Installation, Layout
-from tracking.pages.beacon_periods import USUAL, chirpers
+from tracking.pages.beacon_periods import USUAL, chirpers, milliseconds
 from tracking.planning.periods import clashing
 from warehouse.models import Role
 from warehouse.pages.visit import Visit, require
@@ -45,7 +46,15 @@ def show(visit: Visit) -> HttpResponse:
         of="draft" if revision else "published",
         has_draft=draft and draft.revision,
         may_edit=may_edit,
+        lacks_letters=any("[U+" in printable(name) for name in _names(visit, layout)),
     )
+
+
+def _names(visit: Visit, layout: Layout) -> Iterator[str]:
+    yield visit.warehouse.name
+    for installation in layout.installations:
+        yield installation.name
+        yield from (f"{each.name} {each.room}" for each in installation.beacons)
 
 
 def document(layout: Layout, revision: int, units: UnitSystem) -> Document:
@@ -92,7 +101,8 @@ def _installation(
         lengths = (units.length(getattr(each, field)) for each in beacons)
         columns[f"{heading} ({unit})"] = [round(length, 2) + 0.0 for length in lengths]
     if chirps:
-        columns["Period (ms)"] = [each.period_s and each.period_s * 1e3 for each in beacons]
+        # As text: a number would be rounded, and the filter expects the period to parts per million.
+        columns["Period (ms)"] = [milliseconds(each.period_s) or None for each in beacons]
     if any(each.room for each in beacons):
         columns["Room"] = [each.room for each in beacons]
     columns["Hardware id"] = [_BLANK] * len(beacons)

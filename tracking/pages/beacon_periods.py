@@ -96,7 +96,10 @@ def _preview(
         )
     rooms = [each.room for each in beacons]
     return {
-        "rows": [(each.name, each.room, _ms(each.period_s), _ms(new_s)) for each, new_s in pairs],
+        "rows": [
+            (each.name, each.room, milliseconds(each.period_s), milliseconds(new_s))
+            for each, new_s in pairs
+        ],
         "changed": sum(beacon.period_s != period_s for beacon, period_s in pairs),
         "faults": faults,
         "warnings": [
@@ -108,5 +111,5 @@ def _preview(
     }
 
 
-def _ms(period_s: float | None) -> str:
+def milliseconds(period_s: float | None) -> str:
     return "" if period_s is None else f"{period_s * 1e3:.7g}"

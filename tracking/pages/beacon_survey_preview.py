@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from tracking.planning.self_survey import MOST_RADIUS_M, Beacon, Range
+from tracking.planning.self_survey import MOST_RADIUS_M, NOISY, Beacon, Range
 from warehouse.units import UnitSystem
 
 _STATES = {
@@ -14,8 +14,11 @@ _STATES = {
     "weak": "Not fixed: too uncertain",
     "loose": "Not fixed: too few ranges",
     "unmeasured": "Not measured",
+    "at_odds": "Not fixed: its ranges disagree",
 }
 _ADVICE = {
+    "at_odds": "Several ranges to {names} do not fit. Check the height in the draft, then measure "
+    "again.",
     "loose": "Too few ranges fix {names}. Measure from each to three fixed beacons.",
     "mirror": "The ranges fix {names} only up to a mirror image. Measure to another beacon, out of "
     "line with those used, or draw each nearer its true place.",
@@ -45,7 +48,8 @@ def preview(parameters: dict[str, Any], result: Any, units: UnitSystem) -> dict[
     wrong = [
         f"One of these is wrong, and nothing tells which, so all are left out: {readings}."
         if misfit["expected_m"] is None
-        else f"Left out: {readings}. The other ranges make it {length(misfit['expected_m'])}."
+        else f"Left out: {readings}. The other ranges make it {length(misfit['expected_m'])}. "
+        "If the reading is right, check both heights."
         for misfit in result["misfits"]
         for readings in [", ".join(map(reading, misfit["ranges"]))]
     ]
@@ -63,6 +67,8 @@ def preview(parameters: dict[str, Any], result: Any, units: UnitSystem) -> dict[
             figures[:2] = ["", ""]
         rows.append((beacon.name, _STATES[outcome["state"]], figures))
     scatter_m = result["scatter_m"]
+    if scatter_m and scatter_m > NOISY * parameters["sigma_m"]:
+        wrong.append("The ranges scatter more than their stated accuracy. Check the heights.")
     return {
         "rows": rows,
         "unit": units.length_unit,

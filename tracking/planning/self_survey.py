@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -16,12 +16,14 @@ MAX_BEACONS = 300
 WRONG_SIGMAS = 4.0
 MOST_RADIUS_M = 1.0
 MOST_WRONG_SHARE = 0.15
+NOISY = 1.3  # times the stated accuracy: ranges that scatter more are judged by their scatter
 _RADIUS95_PER_SIGMA = 2.448
 _PLAIN_SQUARES = 1e4  # a softness at which the loss is least squares
 
 # solved: the ranges allow one place. sided: several, and the drawn place chose. mirror: several,
 # and it did not. weak: too uncertain. loose: it can slide. unmeasured: no range names it.
-State = Literal["known", "solved", "sided", "mirror", "weak", "loose", "unmeasured"]
+# at_odds: several of its ranges do not fit, as when its height is wrong.
+State = Literal["known", "solved", "sided", "mirror", "weak", "loose", "unmeasured", "at_odds"]
 
 
 class Beacon(NamedTuple):
@@ -73,6 +75,26 @@ def run(parameters: dict[str, Any], progress: Callable[[float, str], None]) -> d
 def solve(beacons: Sequence[Beacon], ranges: Sequence[Range], sigma_m: float) -> Survey:
     """`sigma_m` is a range's standard deviation. Known places and all heights count as exact."""
     check(beacons, ranges)
+    survey = _solve(beacons, ranges, sigma_m, [])
+    if survey.misfits and survey.scatter_m and survey.scatter_m > NOISY * sigma_m:
+        # Cutting the tail off plain noise would make the rest look better than it is.
+        sigma_m = NOISY * survey.scatter_m
+        survey = _solve(beacons, ranges, sigma_m, [])
+    blamed = _blame(ranges, survey.misfits).most_common()
+    if at_odds := [index for index, count in blamed if count > 1 and not beacons[index].known][:1]:
+        # Its other ranges may only seem to fit, and would bend its neighbours.
+        survey = _solve(beacons, ranges, sigma_m, at_odds)
+        at_odds += [index for index, count in _blame(ranges, survey.misfits).items() if count > 1]
+    outcomes = [
+        Outcome("at_odds") if index in at_odds and each.state != "known" else each
+        for index, each in enumerate(survey.outcomes)
+    ]
+    return replace(survey, outcomes=outcomes)
+
+
+def _solve(
+    beacons: Sequence[Beacon], ranges: Sequence[Range], sigma_m: float, without: list[int]
+) -> Survey:
     ends = np.array([each[:2] for each in ranges], np.int64)
     named, ends = np.unique(ends, return_inverse=True)
     own = [beacons[index] for index in named]
@@ -84,7 +106,7 @@ def solve(beacons: Sequence[Beacon], ranges: Sequence[Range], sigma_m: float) ->
     _, spot, sharing = np.unique(drawn_m, axis=0, return_inverse=True, return_counts=True)
     drawn_m[sharing[spot.ravel()] > 1] = np.nan  # a heap of beacons says nothing of any one
 
-    trusted, misfits = np.ones(len(ranges), bool), list[Misfit]()
+    trusted, misfits = ~np.isin(named[whole.ends], without).any(axis=1), list[Misfit]()
     while True:
         slides, _ = whole.only(trusted, sought).freedoms()
         used = trusted & ~slides[whole.ends].any(axis=1)
@@ -144,15 +166,19 @@ def _worst(network: Network, places_m: Floats, numbers: Any) -> Misfit | None:
     return Misfit(numbers[suspects].tolist(), float(expected_m) if suspects.sum() == 1 else None)
 
 
+def _blame(ranges: Sequence[Range], misfits: list[Misfit]) -> Counter[int]:
+    """In how many misfits each beacon has a part."""
+    return Counter(
+        end for misfit in misfits for end in {e for i in misfit.ranges for e in ranges[i][:2]}
+    )
+
+
 def _refuse_discord(
     beacons: Sequence[Beacon], ranges: Sequence[Range], misfits: list[Misfit]
 ) -> None:
     """Leaving out ever more ranges would in the end make anything fit."""
     counts = Counter(end for each in ranges for end in each[:2])
-    blamed = Counter(
-        end for misfit in misfits for end in {e for i in misfit.ranges for e in ranges[i][:2]}
-    )
-    for index, count in blamed.most_common():
+    for index, count in _blame(ranges, misfits).most_common():
         if beacons[index].known and count >= max(2, counts[index] / 2):
             raise InputError(
                 f"{count} or more of the {counts[index]} ranges to the known beacon "

@@ -12,6 +12,8 @@ from tracking.planning.self_survey_fit import Network
 
 AS_GOOD = 16.0  # of chi-squared: the ranges cannot choose between placings this close
 _RESTARTS, _MOST_ROUNDS = 12, 6
+_LINE_M = 0.25  # known beacons this near one line are not known well enough to choose its side
+_MOST_BENT, _SOFT_MODES, _BENDS_M = 6, 3, (-6.0, -2.0, 2.0, 6.0)
 _ON_LINE_SIGMAS = (0.0, 8.0, 40.0)
 
 
@@ -47,7 +49,36 @@ def placings(network: Network, start_m: Floats, drawn_m: Floats) -> list[Floats]
             add(network.fit(places_m))
         if np.abs(good()[0] - before_m).max() < 5 * network.sigma_m:
             break
-    return good()
+    # Each rival may have rivals that no single step from the best reaches.
+    seen: list[Floats] = []
+    while len(seen) < _MOST_BENT:
+        fresh = (a for a in good() if all(np.abs(a - b).max() > 0.3 for b in seen))
+        if (rival_m := next(fresh, None)) is None:
+            break
+        seen.append(rival_m)
+        for places_m in _bent(network, rival_m):
+            add(network.fit(places_m))
+    return [*good(), *_mirrored(network, good()[0])]
+
+
+def _mirrored(network: Network, places_m: Floats) -> Iterator[Floats]:
+    """The whole network's mirror image, if its known beacons are about in a line."""
+    used = np.unique(network.ends)
+    known_m = places_m[used[~network.free[used]]]
+    middle_m = known_m.mean(axis=0)
+    across = np.linalg.svd(known_m - middle_m)[2][-1]
+    if np.abs((known_m - middle_m) @ across).max() < _LINE_M:
+        yield places_m - 2 * np.outer(network.free * ((places_m - middle_m) @ across), across)
+
+
+def _bent(network: Network, places_m: Floats) -> Iterator[Floats]:
+    """Pushed where it yields most: a nearly straight chain can sag to either side."""
+    jacobian = network.jacobian(network.spans(places_m)[1])
+    for mode in np.linalg.eigh(jacobian.T @ jacobian)[1].T[:_SOFT_MODES]:
+        for bend_m in _BENDS_M:
+            bent_m = places_m.copy()
+            bent_m[network.free] += bend_m * mode.reshape(-1, 2) / np.abs(mode).max()
+            yield network.fit(bent_m, 100.0)
 
 
 def _unfolded(network: Network, start_m: Floats) -> Iterator[Floats]:
