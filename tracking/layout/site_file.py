@@ -12,6 +12,7 @@ from tracking.layout.document import Layout, Part, Plan, Text, parse_layout
 from warehouse.errors import InputError
 from warehouse.models import Warehouse
 from warehouse.plan_images import Raster, rasterise
+from warehouse.sheets import cells
 from warehouse.sheets.text import decode
 
 FORMAT, VERSION = "palletwatch-site", 1
@@ -87,15 +88,16 @@ def read_site(data: bytes) -> Site:
     if (version := content.get("version")) != VERSION:
         raise InputError(
             f"That site file's version is {json.dumps(version)[:20]}, "
-            f"and this Palletwatch reads version {VERSION}."
+            f"and this Palletwatch reads only the number {VERSION}."
         )
     try:
         file = _File.model_validate(content)
     except ValidationError as error:
         fault = error.errors()[0]
         place = " ".join(f"no. {at + 1}" if isinstance(at, int) else at[:40] for at in fault["loc"])
-        raise InputError(f"The site file cannot be read at {place!r}: {fault['msg']}.") from error
-    if (name := _repeated([each.name.casefold() for each in file.vehicles])) is not None:
+        cause = fault["msg"].removeprefix("Value error, ")
+        raise InputError(f"The site file cannot be read at {place!r}: {cause}.") from error
+    if (name := _repeated([name_key(each.name) for each in file.vehicles])) is not None:
         raise InputError(f"The site file lists vehicle {name} twice.")
     if isinstance(plan := file.layout.get("plan"), dict):
         plan["image"] = "0" * 64  # the digest is known once the image has been drawn again
@@ -108,6 +110,11 @@ def read_site(data: bytes) -> Site:
         raise InputError("A site file needs both layout.plan and plan_image, or neither.")
     raster = _fitted(layout.plan, file.plan_image) if layout.plan and file.plan_image else None
     return Site(file.warehouse, file.vehicles, layout, raster)
+
+
+def name_key(name: str) -> str:
+    """Equal for names that look alike, such as one pasted with a no-break space."""
+    return cells.words(name).casefold()
 
 
 def _without_ids(items: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -123,6 +130,8 @@ def _json_of(data: bytes) -> object:
         text, doubt = decode(data)
     except InputError as error:
         raise InputError("That is not a site file: it is not text, or is damaged.") from error
+    if not text.strip():
+        raise InputError("That file is empty.")
     if not text.lstrip().startswith("{"):
         raise InputError("That is not a site file: it does not begin as a JSON object does.")
     if doubt:

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from tracking.layout import drafts, plans
 from tracking.layout.document import Item, Layout, parse_layout
-from tracking.layout.site_file import LISTS, Site
+from tracking.layout.site_file import LISTS, Site, name_key
 from warehouse.errors import InputError
 from warehouse.locks import Lock, hold
 from warehouse.models import Audited, User, Vehicle, Warehouse
@@ -31,10 +31,10 @@ def apply_settings(warehouse: Warehouse, site: Site) -> None:
     hold(Lock.AUDIT)
     warehouse = Warehouse.objects.get(pk=warehouse.pk)
     _save(warehouse, site.settings.model_dump(exclude={"name"}, exclude_none=True))
-    stored = {each.name.casefold(): each for each in warehouse.vehicles.all()}
+    stored = {name_key(each.name): each for each in warehouse.vehicles.all()}
     for vehicle in site.vehicles:
-        row = stored.get(vehicle.name.casefold()) or Vehicle(warehouse=warehouse)
-        _save(row, vehicle.model_dump(exclude_none=True))
+        row = stored.get(name_key(vehicle.name)) or Vehicle(warehouse=warehouse)
+        _save(row, vehicle.model_dump(exclude_none=True) | {"name": row.name or vehicle.name})
 
 
 @transaction.atomic
@@ -99,4 +99,4 @@ def _whole(item: Item) -> str:
 
 
 def _name(item: Item) -> str:
-    return item.name.strip().casefold()
+    return name_key(item.name)

@@ -37,7 +37,7 @@ class ReplaceDraftForm(SiteFileForm):
     with_settings = forms.BooleanField(
         label="Also take its settings and vehicles",
         required=False,
-        help_text="Units, time zone, sprinklers and alarm delays have no draft: they apply at once.",
+        help_text="Units, time zone, sprinklers and alarm delays have no draft, so apply at once.",
     )
     replace = forms.IntegerField(required=False, min_value=0, max_value=2**31 - 1)  # a revision
 
@@ -159,7 +159,8 @@ def _import_beacons(visit: Visit, draft: drafts.Draft, given: dict[str, Any]) ->
         draft.layout, data, file.name, choices, visit.warehouse, visit.rights
     )
     if layout != draft.layout:
-        drafts.save_draft(visit.warehouse, visit.rights.user, layout, draft.revision)
+        based_on = drafts.fingerprint(draft.base)
+        drafts.save_draft(visit.warehouse, visit.rights.user, layout, draft.revision, based_on)
         notes.append("This is in the draft until you publish it.")
     messages.success(visit.request, " ".join(notes))
 
