@@ -16,11 +16,11 @@ from warehouse.pages.visit import Visit
 HEIGHTS_M = (study.LEAST_HEADROOM_M, MAX_HEIGHT_M)
 GROUPS = {
     "": ("hardware", "own_ceiling_m", "target_m", "tag_height_m"),
-    "Ceilings and spacings to try. An empty field suits the hardware": (
+    "Ceilings and spacings to try. Leave empty to suit the hardware": (
         *("least_ceiling_m", "most_ceiling_m", "ceilings"),
         *("least_spacing_m", "most_spacing_m", "spacings"),
     ),
-    "Other figures than the driver's": (
+    "Figures in place of the driver's": (
         *("sigma_m", "sigma_db", "reach_m", "opening_deg", "nearest", "filter"),
     ),
 }
