@@ -43,6 +43,8 @@ SIZE = re.compile(r"\s*(\d+(?:\.\d*)?)\s*[xX\N{MULTIPLICATION SIGN}]\s*(\d+(?:\.
 @click.option("--fixed", type=FILE, help="Beacons to keep: beacon,x,y,z.")
 @click.option("--mounting", type=FILE, help="Boxes where new beacons may hang: x1,y1,x2,y2.")
 @click.option("--survive-failure", is_flag=True, help="Meet the target without any one beacon.")
+@click.option("--tracked", is_flag=True, help="Go by a tracked tag's error, not one round's.")
+@click.option("--rate", type=float, help="Rounds of ranges a second, for --tracked.")
 @click.option("--heat-map", type=click.Path(dir_okay=False, path_type=Path), help="A PNG to write.")
 def plan(
     size: str | None,
@@ -60,12 +62,19 @@ def plan(
     mounting: Path | None,
     survive_failure: bool,
     heat_map: Path | None,
+    tracked: bool = False,
+    rate: float | None = None,
 ) -> None:
     """Propose few beacons that meet a target on 95 % of the floor, as beacons.csv.
 
     Lengths are in metres. Give --hardware, or --reach and --sigma.
     """
     sensor = _sensor(hardware, reach_m=reach, sigma=sigma, opening_deg=opening)
+    if rate is not None and not tracked:
+        raise InputError("--rate counts only with --tracked.")
+    if tracked and rate is None and hardware is None:
+        raise InputError("--tracked needs --hardware or --rate.")
+    sensor = sensor if rate is None else replace(sensor, rate_hz=rate)
     hall = Hall(
         outline_m=_outline_m(size, outline),
         obstacles_m=read_walls_m(walls) if walls else np.empty((0, 5)),
@@ -79,6 +88,7 @@ def plan(
         fixed_m=fixed_m,
         mounting_m=read_boxes_m(mounting) if mounting else None,
         survive_failure=survive_failure,
+        tracked=tracked,
     )
     errors = propose(hall, sensor, brief)
     names += islice(free_names(names), len(errors.beacons_m) - len(names))

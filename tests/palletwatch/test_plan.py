@@ -32,6 +32,11 @@ def test_hardware_supplies_the_figures():
     assert named.stdout == run(f"{USUAL} --reach 25").stdout
 
 
+def test_tracking_at_a_higher_rate_needs_fewer_beacons():
+    slow, fast = (run(f"{USUAL} --target 0.1 --tracked --rate {hz}").stdout for hz in (1, 20))
+    assert len(slow.splitlines()) > len(fast.splitlines()) > 3
+
+
 def test_files_describe_the_hall(tmp_path):
     files = {
         "outline": "x;y\n0;0\n12,5;0\n12,5;8\n0;8\n",
@@ -57,6 +62,9 @@ def test_files_describe_the_hall(tmp_path):
     [
         ("--size 60", "as in 60x40"),
         ("--size 5000x40", "1 to 1,000 m"),
+        ("--tracked", "needs --hardware or --rate"),
+        ("--rate 5", "only with --tracked"),
+        ("--tracked --rate 0", "0.01 to 1,000 Hz"),
         ("--sigma nan", "noise"),
         ("--target -1", "The target must be"),
         ("--reach inf", "The reach must be"),

@@ -37,8 +37,7 @@ def routes(drivers: Registry[Any]) -> list[tuple[str, View, str]]:
 def _heat(drivers: Registry[Any], visit: Visit, body: Body) -> Body:
     """A draft that cannot be mapped gets a `problem`, and still the choices that may mend it."""
     layout = parse_layout(body.get("layout"))
-    if (measure := body.get("measure", "tracked")) not in ("tracked", "single"):
-        raise InputError('The measure is either "tracked" or "single".')
+    tracked = _is_tracked(body)
     ensure_compiled()
     connected = _connected(drivers, visit, layout)
     usual = {"beacon_height_m": layout.ceiling_m}
@@ -50,7 +49,7 @@ def _heat(drivers: Registry[Any], visit: Visit, body: Body) -> Body:
             usual.update(sigma_m=own.sigma, reach_m=own.reach_m, opening_deg=own.opening_deg)
         request = _request(layout, driver)
         filter_name = request.installation.filter or (driver.filter if driver else "")
-        answer["map"] = heat_answer(request, measure == "tracked", filter_name)
+        answer["map"] = heat_answer(request, tracked, filter_name)
     except InputError as error:
         answer["problem"] = str(error)
     return answer
@@ -59,16 +58,24 @@ def _heat(drivers: Registry[Any], visit: Visit, body: Body) -> Body:
 def _propose(drivers: Registry[Any], visit: Visit, body: Body) -> Body:
     layout = parse_layout(body.get("layout"))
     request = _request(layout, _chosen(drivers, layout, _connected(drivers, visit, layout)))
-    brief_of(request, request.hall(), visit.units)  # refuses now what the job would refuse later
+    tracked = _is_tracked(body)
+    brief_of(request, request.hall(), visit.units, tracked)  # refuses now, not in the job
     parameters = {
         "layout": layout.model_dump(exclude={"plan", "zones", "floor_slots"}),
         "sensor": asdict(request.sensor),
+        "tracked": tracked,
         "units": visit.units,
     }
     user = visit.request.user
     assert isinstance(user, User)
     job = start(visit.warehouse, user, "Proposing a layout", propose_beacons, parameters)
     return describe(visit, job)
+
+
+def _is_tracked(body: Body) -> bool:
+    if (measure := body.get("measure", "tracked")) not in ("tracked", "single"):
+        raise InputError('The measure is either "tracked" or "single".')
+    return bool(measure == "tracked")
 
 
 def _request(layout: Layout, driver: Any) -> Request:

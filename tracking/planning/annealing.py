@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tracking.contract import Floats
 from tracking.filters.compiling import kernel, step
 from tracking.planning.mounting import APART_M
-from tracking.planning.precision import UNTRACKED, Sums, add_beacon, joined, square_error_m2
+from tracking.planning.precision import Sums, add_beacon, joined, square_error_m2
 from tracking.planning.sight import Scene, look
 
 TRIES = 12  # of places for each lifted beacon, and of beacons for each one removed
@@ -16,6 +16,7 @@ COOLING = 0.03  # the last temperature over the first
 
 class Search(NamedTuple):
     target_m: float
+    table: Floats  # as an ErrorMap takes it
     spare: bool  # favour cells that could lose a beacon
     fixed: int  # this many beacons come first, and stay
     radius_m: float
@@ -35,8 +36,8 @@ def _grade(count: float, error_m2: float, target_m: float) -> float:
 
 
 @step
-def _merit(cell: Sums, sigma_m: float, target_m: float, spare: bool) -> float:
-    count, error_m2 = cell[0], square_error_m2(cell, sigma_m, UNTRACKED)
+def _merit(cell: Sums, sigma_m: float, table: Floats, target_m: float, spare: bool) -> float:
+    count, error_m2 = cell[0], square_error_m2(cell, sigma_m, table)
     merit = _grade(count, error_m2, target_m)
     if not spare:
         return merit
@@ -50,7 +51,7 @@ def _hang(scene: Scene, search: Search, beacons_m: Floats, b: int, n: float) -> 
     x, y, z = beacons_m[b, 0], beacons_m[b, 1], beacons_m[b, 2]
     for index in range(add_beacon(scene, search.sums, x, y, z, n)):
         cell = joined(scene, search.sums, index, x, y, z, 0.0)
-        merit = _merit(cell, scene.sigma_m, search.target_m, search.spare)
+        merit = _merit(cell, scene.sigma_m, search.table, search.target_m, search.spare)
         search.merits[scene.seen[index, 0], scene.seen[index, 1]] = merit
 
 
@@ -61,7 +62,7 @@ def _gain(scene: Scene, search: Search, x: float, y: float, z: float) -> float:
         merit = search.merits[scene.seen[index, 0], scene.seen[index, 1]]
         if merit < 1:
             cell = joined(scene, search.sums, index, x, y, z, 1.0)
-            gain += _merit(cell, scene.sigma_m, search.target_m, search.spare) - merit
+            gain += _merit(cell, scene.sigma_m, search.table, search.target_m, search.spare) - merit
     return gain
 
 

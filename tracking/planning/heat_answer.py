@@ -8,7 +8,7 @@ import shapely
 
 from tracking.contract import Floats
 from tracking.planning.accuracy import ErrorMap
-from tracking.planning.hall import Hall
+from tracking.planning.hall import LIMITS, Hall, check_between
 from tracking.planning.heat_map import BANDS, BEYOND, BLIND, bands
 from tracking.planning.request import Request, places_m
 from tracking.planning.sight import new_scene
@@ -23,6 +23,7 @@ COMPARED_FILTERS = ("", "range", "ekf")
 
 def heat_answer(request: Request, tracked: bool, filter_name: str = "") -> dict[str, Any]:
     hall, sensor, target_m = request.hall(), request.sensor, request.layout.planning.target_m
+    check_between("The target", target_m, *LIMITS["target_m"])
     beacons = request.installation.beacons
     beacons_m = places_m(beacons)
     inside = shapely.dwithin(hall.outline, shapely.points(beacons_m[:, :2]), ON_WALL_M)
@@ -68,7 +69,7 @@ def _cell_m(hall: Hall) -> float:
 
 def _tracking_notes(request: Request, single_share: float, filter_name: str) -> list[str]:
     notes = [
-        f"Tracked at {request.sensor.rate_hz:g} Hz. One round of ranges, which proposals go by,"
+        f"Tracked at {request.sensor.rate_hz:g} Hz. One round of ranges"
         f" is within the target on {math.floor(single_share * 1000 + 1e-6) / 10:.1f} %."
     ]
     if filter_name not in COMPARED_FILTERS:

@@ -19,8 +19,9 @@ from tracking.planning.hall import (
     check_sensor,
 )
 from tracking.planning.mounting import APART_M, DECIMALS, Places
-from tracking.planning.precision import SUMS
-from tracking.planning.sight import footprint_m, new_scene
+from tracking.planning.precision import SUMS, UNTRACKED
+from tracking.planning.sight import Scene, footprint_m, new_scene
+from tracking.planning.smoothing import tracked_table
 from warehouse.errors import InputError
 from warehouse.jobs.contract import Progress
 
@@ -43,6 +44,7 @@ class Brief:
     mounting_m: Floats | None = None  # boxes, as x1, y1, x2, y2; None is anywhere
     survive_failure: bool = False
     unit: tuple[str, float] = ("m", 1.0)  # of the lengths in an explanation: its name and metres
+    tracked: bool = False  # the target is for a tracked tag, not for one round of ranges
 
     def __post_init__(self) -> None:
         check_between("The ceiling", self.ceiling_m, *LIMITS["beacon_height_m"])
@@ -69,13 +71,14 @@ def propose(
                 beacons_m = grid_m
     new_m = beacons_m[len(brief.fixed_m) :]
     new_m[:] = new_m[np.lexsort((new_m[:, 0], new_m[:, 1]))]
-    return ErrorMap(planner.fine, beacons_m)
+    return planner.map(planner.fine, beacons_m)
 
 
 class _Planner:
     def __init__(self, hall: Hall, sensor: Sensor, brief: Brief, progress: Progress) -> None:
         check_sensor(sensor)
         self.hall, self.sensor, self.brief, self.progress = hall, sensor, brief, progress
+        self.table = tracked_table(sensor.sigma, sensor.rate_hz) if brief.tracked else UNTRACKED
         height_m = round(brief.ceiling_m, DECIMALS)
         drop_m = height_m - hall.tag_height_m
         if drop_m <= 0:
@@ -103,6 +106,9 @@ class _Planner:
         self.look_effort = cells + 3 * shadow_rows + len(hall.faces_m) / 2 + 20
         self.random = np.random.default_rng(0)
 
+    def map(self, scene: Scene, beacons_m: Floats) -> ErrorMap:
+        return ErrorMap(scene, beacons_m, self.table)
+
     def share(self, errors: ErrorMap) -> float:
         """Within the target, after the worst loss of a beacon if that must be survived."""
         share = errors.share_within(self.brief.target_m)
@@ -112,9 +118,9 @@ class _Planner:
 
     def meets(self, beacons_m: Floats, margin: float = MARGIN) -> bool:
         return (
-            ErrorMap(self.coarse, beacons_m).share_within(self.brief.target_m) > SHARE - 0.03
-            and self.share(ErrorMap(self.fine, beacons_m)) >= SHARE + margin
-            and self.share(ErrorMap(self.finer, beacons_m)) >= SHARE + margin
+            self.map(self.coarse, beacons_m).share_within(self.brief.target_m) > SHARE - 0.03
+            and self.share(self.map(self.fine, beacons_m)) >= SHARE + margin
+            and self.share(self.map(self.finer, beacons_m)) >= SHARE + margin
         )
 
     def plenty(self) -> Floats:
@@ -145,7 +151,7 @@ class _Planner:
         densest_m = self.places.layout_m(self.brief.fixed_m, wanted_m)[:MAX_BEACONS]
         layouts_m = densest_m, self.improve(densest_m, len(densest_m))
         best = min(
-            (ErrorMap(self.fine, each_m) for each_m in layouts_m),
+            (self.map(self.fine, each_m) for each_m in layouts_m),
             key=lambda errors: (errors.error_on_m(SHARE), -self.share(errors)),
         )
         for layout_m in layouts_m:
@@ -158,6 +164,7 @@ class _Planner:
         scene = new_scene(self.hall, self.sensor, self.cell_m, self.random.uniform(0.3, 0.7))
         search = Search(
             float(self.brief.target_m),
+            self.table,
             self.brief.survive_failure,
             len(self.brief.fixed_m),
             self.radius_m,

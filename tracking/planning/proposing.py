@@ -20,16 +20,17 @@ from warehouse.units import UnitSystem
 
 
 def propose_beacons(parameters: dict[str, Any], progress: Progress) -> dict[str, Any]:
-    """`parameters` are a layout, the fields of a Sensor, and the units of an explanation."""
+    """`parameters` are a layout, the fields of a Sensor, `tracked`, and an explanation's units."""
     request = Request(parse_layout(parameters["layout"]), Sensor(**parameters["sensor"]))
     hall = request.hall()
-    brief = brief_of(request, hall, UnitSystem(parameters["units"]))
+    brief = brief_of(request, hall, UnitSystem(parameters["units"]), parameters["tracked"])
     errors = propose(hall, request.sensor, brief, progress)
     present, new_m = request.installation.beacons, errors.beacons_m[len(brief.fixed_m) :]
     loose = len(present) - len(brief.fixed_m)
     return {
         "beacons": [beacon.model_dump() for beacon in _rehung(present, new_m)],
         "share": errors.share_within(brief.target_m),
+        "tracked": brief.tracked,
         "fixed": len(brief.fixed_m),
         "moved": min(loose, len(new_m)),
         "added": max(len(new_m) - loose, 0),
@@ -37,7 +38,7 @@ def propose_beacons(parameters: dict[str, Any], progress: Progress) -> dict[str,
     }
 
 
-def brief_of(request: Request, hall: Hall, units: UnitSystem) -> Brief:
+def brief_of(request: Request, hall: Hall, units: UnitSystem, tracked: bool) -> Brief:
     planning = request.layout.planning
     fixed = [beacon for beacon in request.installation.beacons if beacon.fixed]
     for beacon in fixed:
@@ -50,6 +51,7 @@ def brief_of(request: Request, hall: Hall, units: UnitSystem) -> Brief:
         mounting_m=np.array(planning.mounting_m, float) if planning.mounting_m else None,
         survive_failure=planning.survive_failure,
         unit=(units.length_unit, units.metres(1)),
+        tracked=tracked,
     )
 
 

@@ -47,7 +47,7 @@ def drive(
     bias_sigma_m: float = 0.0,
     gross_rate: float = 0.0,
 ) -> Trial:
-    """Each tag drives straight to random places, and stops at each to turn. Cones are ignored."""
+    """Each tag drives straight to random places, and stops at each to turn."""
     random, floor = np.random.default_rng(seed), hall.floor.buffer(-CLEARANCE_M)
     shapely.prepare(floor)
     times_s = np.arange(rounds) / sensor.rate_hz
@@ -66,13 +66,19 @@ def drive(
     for time_s in times_s:
         tags_m = np.array([(*route.position_m(time_s), hall.tag_height_m) for route in routes])
         readings = ranging.measure(time_s, np.arange(tags), tags_m)
-        readings = readings[_in_sight(hall, tags_m[readings["tag"]], beacons_m[readings["beacon"]])]
+        ends_m = tags_m[readings["tag"]], beacons_m[readings["beacon"]]
+        readings = readings[_in_sight(hall, *ends_m) & _in_cone(sensor, *ends_m)]
         rank = np.arange(len(readings)) - np.searchsorted(readings["tag"], readings["tag"])
         fixes = tracker.update(readings[rank < (nearest or len(beacons_m))])
         if time_s >= SETTLING_S:
             places_m.append(true_m := tags_m[fixes["tag"], :2])
             misses_m.append(np.hypot(fixes["x_m"] - true_m[:, 0], fixes["y_m"] - true_m[:, 1]))
     return Trial(np.concatenate(places_m), np.concatenate(misses_m))
+
+
+def _in_cone(sensor: Sensor, tags_m: Floats, beacons_m: Floats) -> Any:
+    dx, dy, dz = (beacons_m - tags_m).T
+    return np.degrees(np.arctan2(np.hypot(dx, dy), dz)) <= sensor.opening_deg / 2
 
 
 def _in_sight(hall: Hall, tags_m: Floats, beacons_m: Floats) -> Any:

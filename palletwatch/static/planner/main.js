@@ -3,13 +3,13 @@ import { byId, setText } from "../live/dom.js";
 import { HeatLayer } from "./heat-layer.js";
 import { latestWins } from "./latest.js";
 import { Proposal } from "./proposal.js";
-import { question } from "./question.js";
+import { measure, question } from "./question.js";
 import { showReport } from "./report.js";
 import { Settings } from "./settings.js";
 
 export function attachPlanner(editor) {
   const { heatUrl, proposeUrl } = byId("planner").dataset;
-  const measure = byId("planner-measure");
+  const choice = byId("planner-measure");
   const layer = new HeatLayer();
   const settings = new Settings(editor);
   const proposal = new Proposal(editor, proposeUrl, () => refresh());
@@ -17,8 +17,8 @@ export function attachPlanner(editor) {
 
   const refresh = latestWins(async () => {
     const previewing = Boolean(proposal.beacons);
-    const body = { ...question(editor, proposal.beacons), measure: measure.value || "single" };
-    const asked = JSON.stringify([body, measure.value, previewing]);
+    const body = { ...question(editor, proposal.beacons), measure: measure() };
+    const asked = JSON.stringify([body, choice.value, previewing]);
     if (asked === answered) return;
     // A failure takes the old map away, since that shows another layout.
     const answer = await editor.post(heatUrl, body).catch((error) => ({ problem: error.message }));
@@ -26,7 +26,7 @@ export function attachPlanner(editor) {
     if (answer.hardware) settings.describe(answer);
     setText(byId("planner-problem"), answer.problem ?? "");
     showReport(editor, answer.map, previewing);
-    layer.show(measure.value && answer.map?.losses.length ? answer.map : null);
+    layer.show(choice.value && answer.map?.losses.length ? answer.map : null);
     editor.plan.redraw();
   });
 
@@ -38,6 +38,6 @@ export function attachPlanner(editor) {
       refresh();
     });
   }
-  measure.addEventListener("change", refresh);
+  choice.addEventListener("change", refresh);
   refresh();
 }

@@ -1,6 +1,7 @@
 // Asking for a layout, showing it on the plan, and accepting or rejecting it.
+import { followJob } from "../jobs/follow.js";
 import { byId, setText } from "../live/dom.js";
-import { question } from "./question.js";
+import { measure, question } from "./question.js";
 import { percent } from "./report.js";
 
 const COLOUR = "#6b21a8";
@@ -44,8 +45,7 @@ export class Proposal {
     setText(byId("planner-refusal"), "");
     button.disabled = true;
     try {
-      const job = await this.#editor.post(url, body);
-      const { followJob } = await import("../jobs/follow.js");
+      const job = await this.#editor.post(url, { ...body, measure: measure() });
       const result = await followJob(job, byId("planner-job"));
       if (result) this.#offer(result);
     } catch (error) {
@@ -57,11 +57,11 @@ export class Proposal {
     }
   }
 
-  #offer({ beacons, share, fixed, moved, added, removed }) {
+  #offer({ beacons, share, tracked, fixed, moved, added, removed }) {
     const counts = Object.entries({ fixed, moved, added, removed }).filter(([, count]) => count);
     byId("planner-proposed").textContent =
       `${beacons.length} beacons (${counts.map(([word, count]) => `${count} ${word}`).join(", ")}) ` +
-      `meet the target on ${percent(share)} of the floor from one round of ranges. ` +
+      `meet the target on ${percent(share)} of the floor ${tracked ? "for a tracked tag" : "from one round of ranges"}. ` +
       "The plan shows them as purple rings, with their heat map.";
     this.#show(beacons);
     this.withdrawIfOutdated();

@@ -1,3 +1,8 @@
+import { byId } from "../live/dom.js";
+
+/** Which error the figures and proposals go by. Hiding the map leaves the usual one. */
+export const measure = () => byId("planner-measure").value || "tracked";
+
 /** As much of the layout as the planner reads, with the chosen installation alone. */
 export function question(editor, beacons = null) {
   const { outline_m, ceiling_m, walls, racks, planning } = editor.layout;
