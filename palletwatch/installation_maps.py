@@ -30,12 +30,18 @@ def maps(
     size_m = np.maximum(np.ptp(points_m, axis=0), 1.0)
     building = list(_building(layout))
 
-    def plan(name: str, from_m: Floats, span_m: Floats, marks: list[Mark], *more: Line) -> Plan:
+    def framed(from_m: Floats, span_m: Floats) -> shapely.Polygon:
         margin_m = _MARGIN * span_m.min() + 0.02 * span_m.max()
-        frame = shapely.box(*(from_m - margin_m), *(from_m + span_m + margin_m))
+        return shapely.box(*(from_m - margin_m), *(from_m + span_m + margin_m))
+
+    def plan(name: str, from_m: Floats, span_m: Floats, marks: list[Mark], *more: Line) -> Plan:
+        frame = framed(from_m, span_m)
+        unit_m = _unit_m(frame)
+        texts = [_label_box(each, unit_m) for each in marks if each.label]
+        clear = frame.difference(shapely.union_all(texts))  # a wall would strike out a label
         if frame.intersects(shapely.Point(0, 0)):
             marks = [*marks, Mark(0, 0, group="Origin (0, 0)")]
-        lines = [*_clipped(building, frame), *more, Line(frame.exterior.coords[:], "zone")]
+        lines = [*_clipped(building, clear), *more, Line(frame.exterior.coords[:], "zone")]
         lines.append(_scale_bar(frame, units))
         return Plan(f"{title}: {name}", lines, marks, units.length_unit)
 
@@ -48,11 +54,14 @@ def maps(
     cell_m = size_m / counts
     cells = np.minimum((places_m - low_m) // cell_m, counts - 1).astype(int)
     parts = [f"{chr(ord('A') + counts[1] - 1 - row)}-{column + 1}" for column, row in cells]
+    drawn = [shapely.LineString(each.points_m) for each in building]
+    taken = shapely.GeometryCollection([shapely.MultiPoint(places_m), *drawn])
     frames, details = [], []
     for part in sorted(set(parts)):
         from_m = low_m + cells[parts.index(part)] * cell_m
-        corners_m = shapely.box(*from_m, *(from_m + cell_m)).exterior.coords[:]
-        frames.append(Line(corners_m, "path", f"Part {part}"))
+        cell = shapely.box(*from_m, *(from_m + cell_m))
+        frames.append(Line(cell.exterior.coords[:], "path"))
+        frames.append(_caption(f"Part {part}", cell, taken, _unit_m(framed(low_m, size_m))))
         details.append(plan(f"part {part}", from_m, cell_m, labelled(np.array(parts) == part)))
     dots = [Mark(each.x_m, each.y_m, tone="muted") for each in beacons]
     return [plan("overview", low_m, size_m, dots, *frames), *details], parts
@@ -87,19 +96,45 @@ def _building(layout: Layout) -> Iterator[Line]:
         yield Line(closed(layout.outline_m))
 
 
-def _clipped(lines: list[Line], frame: shapely.Polygon) -> Iterator[Line]:
+def _clipped(lines: list[Line], area: shapely.Geometry) -> Iterator[Line]:
     for line in lines:
-        inside = shapely.clip_by_rect(shapely.LineString(line.points_m), *frame.bounds)
-        for piece in shapely.get_parts(inside):
-            yield line._replace(points_m=piece.coords[:])
+        for piece in shapely.get_parts(shapely.LineString(line.points_m).intersection(area)):
+            if piece.length:
+                yield line._replace(points_m=piece.coords[:])
+
+
+def _unit_m(frame: shapely.Polygon) -> float:
+    """About what one of the figure's units spans."""
+    left_m, low_m, right_m, high_m = frame.bounds
+    return float(max((right_m - left_m) / (WIDTH - 80), (high_m - low_m) / MOST_DEPTH))
+
+
+def _label_box(mark: Mark, unit_m: float) -> shapely.Polygon:
+    half_m = (_LETTER * len(mark.label) / 2 + 2) * unit_m
+    low_m, high_m = mark.y_m + 6 * unit_m, mark.y_m + 20 * unit_m
+    return shapely.box(mark.x_m - half_m, low_m, mark.x_m + half_m, high_m)
+
+
+def _caption(text: str, cell: shapely.Polygon, taken: shapely.Geometry, unit_m: float) -> Line:
+    """Down the cell's left side, where it is furthest from what is drawn."""
+    left_m, low_m, _, high_m = cell.bounds
+    right_m = left_m + _LETTER * len(text) * unit_m
+
+    def room_m(top_m: float) -> float:
+        middle_m = top_m - 8 * unit_m
+        middle = shapely.LineString([(left_m + 4 * unit_m, middle_m), (right_m, middle_m)])
+        return float(min(middle.distance(taken), 10 * unit_m))
+
+    top_m = max(np.linspace(high_m, min(low_m + 16 * unit_m, high_m), 60), key=room_m)
+    return Line([(left_m, top_m)] * 2, "path", text)
 
 
 def _scale_bar(frame: shapely.Polygon, units: UnitSystem) -> Line:
     """Above the frame, where it covers nothing."""
-    left_m, low_m, right_m, high_m = frame.bounds
+    left_m, _, right_m, high_m = frame.bounds
     length = ticks(0, units.length(right_m - left_m), 8)[1]
     end_m = left_m + units.metres(length)
-    unit_m = max((right_m - left_m) / WIDTH, (high_m - low_m) / MOST_DEPTH)
+    unit_m = _unit_m(frame)
     bar_m, tip_m = high_m + 6 * unit_m, high_m + 24 * unit_m
     points_m = [(left_m, tip_m), (left_m, bar_m), (end_m, bar_m), (end_m, tip_m)]
     return Line(points_m, "wall", f"{length:g} {units.length_unit}")

@@ -22,7 +22,7 @@ from warehouse.units import UnitSystem
 
 LONGEST_LABEL = 6
 MOST_NAMED = 10
-_BLANK = "_" * 40
+_BLANK = "_" * 28
 
 
 def show(visit: Visit) -> HttpResponse:
@@ -101,7 +101,7 @@ def _installation(
         lengths = (units.length(getattr(each, field)) for each in beacons)
         columns[f"{heading} ({unit})"] = [round(length, 2) + 0.0 for length in lengths]
     if chirps:
-        # As text: a number would be rounded, and the filter expects the period to parts per million.
+        # As text: a number would be rounded, and parts per million matter to the filter.
         columns["Period (ms)"] = [milliseconds(each.period_s) or None for each in beacons]
     if any(each.room for each in beacons):
         columns["Room"] = [each.room for each in beacons]

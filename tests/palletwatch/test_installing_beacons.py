@@ -114,6 +114,16 @@ def test_too_few_periods_or_a_stale_page_change_nothing(hall, admin, client):
     assert not any(each.period_s for each in drafted(hall))
 
 
+def test_a_room_with_too_few_or_too_many_beacons_is_named(hall, admin, client):
+    layout = drafts.open_draft(hall).layout
+    more = [Beacon(name=f"B{i}", x_m=2 * i, y_m=5, z_m=3, room="Long") for i in range(17)]
+    layout.installations[0].beacons += more
+    drafts.save_draft(hall, admin, layout, 0)
+    text = send(client, url("periods", hall)).text
+    assert "only 4 of the 5 beacons" in text
+    assert "has 17 beacons. The filter follows 16" in text
+
+
 def test_a_viewer_prints_only_what_is_published(hall, admin):
     edit(hall, admin, name="Unpublished")
     viewer = signed_in(make.make_user("viewer", hall))

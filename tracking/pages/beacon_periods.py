@@ -1,5 +1,7 @@
 """Assigning periods to the draft's chirping beacons."""
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -8,6 +10,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from tracking.filters.doppler.locking import LEAST_BEACONS
+from tracking.filters.doppler.rooms import MAX_SLOTS
 from tracking.layout import drafts
 from tracking.layout.document import Installation
 from tracking.pages.beacon_survey import chosen_installation
@@ -94,7 +97,6 @@ def _preview(
             f"twice their reach can be heard together, so they must differ. {remedy}, "
             "name the rooms that walls keep apart, or use fewer beacons."
         )
-    rooms = [each.room for each in beacons]
     return {
         "rows": [
             (each.name, each.room, milliseconds(each.period_s), milliseconds(new_s))
@@ -102,13 +104,20 @@ def _preview(
         ],
         "changed": sum(beacon.period_s != period_s for beacon, period_s in pairs),
         "faults": faults,
-        "warnings": [
-            f"{f'The room {room!r} has' if room else 'Outside named rooms there are'} only "
-            f"{rooms.count(room)} of the {LEAST_BEACONS} beacons that a tag must hear."
-            for room in sorted(set(rooms))
-            if rooms.count(room) < LEAST_BEACONS
-        ],
+        "warnings": list(_warnings(beacons)),
     }
+
+
+def _warnings(beacons: list[periods.Chirper]) -> Iterator[str]:
+    for room, count in sorted(Counter(each.room for each in beacons).items()):
+        has = f"The room {room!r} has" if room else "Outside named rooms there are"
+        if count < LEAST_BEACONS:
+            yield f"{has} only {count} of the {LEAST_BEACONS} beacons that a tag must hear."
+        if count > MAX_SLOTS:
+            yield (
+                f"{has} {count} beacons. The filter follows {MAX_SLOTS} at a time, "
+                "and may lose a tag that travels beyond them."
+            )
 
 
 def milliseconds(period_s: float | None) -> str:

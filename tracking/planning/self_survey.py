@@ -1,5 +1,6 @@
 """Beacons' x and y from the ranges between them, their heights, and a few known beacons."""
 
+import itertools
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -66,24 +67,34 @@ class Survey:
 
 def run(parameters: dict[str, Any], progress: Callable[[float, str], None]) -> dict[str, Any]:
     """`solve`, as a job."""
-    progress(0.1, "Fitting the ranges")
+    fits = itertools.count()
+
+    def on_fit() -> None:
+        """How many fits it takes is not known beforehand."""
+        progress(0.95 - 0.9 * 0.98 ** next(fits), "Fitting the ranges")
+
     beacons = [Beacon(*each) for each in parameters["beacons"]]
     ranges = [Range(*each) for each in parameters["ranges"]]
-    return asdict(solve(beacons, ranges, parameters["sigma_m"]))
+    return asdict(solve(beacons, ranges, parameters["sigma_m"], on_fit))
 
 
-def solve(beacons: Sequence[Beacon], ranges: Sequence[Range], sigma_m: float) -> Survey:
+def solve(
+    beacons: Sequence[Beacon],
+    ranges: Sequence[Range],
+    sigma_m: float,
+    on_fit: Callable[[], None] = lambda: None,
+) -> Survey:
     """`sigma_m` is a range's standard deviation. Known places and all heights count as exact."""
     check(beacons, ranges)
-    survey = _solve(beacons, ranges, sigma_m, [])
+    survey = _solve(beacons, ranges, sigma_m, [], on_fit)
     if survey.misfits and survey.scatter_m and survey.scatter_m > NOISY * sigma_m:
         # Cutting the tail off plain noise would make the rest look better than it is.
         sigma_m = NOISY * survey.scatter_m
-        survey = _solve(beacons, ranges, sigma_m, [])
+        survey = _solve(beacons, ranges, sigma_m, [], on_fit)
     blamed = _blame(ranges, survey.misfits).most_common()
     if at_odds := [index for index, count in blamed if count > 1 and not beacons[index].known][:1]:
         # Its other ranges may only seem to fit, and would bend its neighbours.
-        survey = _solve(beacons, ranges, sigma_m, at_odds)
+        survey = _solve(beacons, ranges, sigma_m, at_odds, on_fit)
         at_odds += [index for index, count in _blame(ranges, survey.misfits).items() if count > 1]
     outcomes = [
         Outcome("at_odds") if index in at_odds and each.state != "known" else each
@@ -93,7 +104,11 @@ def solve(beacons: Sequence[Beacon], ranges: Sequence[Range], sigma_m: float) ->
 
 
 def _solve(
-    beacons: Sequence[Beacon], ranges: Sequence[Range], sigma_m: float, without: list[int]
+    beacons: Sequence[Beacon],
+    ranges: Sequence[Range],
+    sigma_m: float,
+    without: list[int],
+    on_fit: Callable[[], None],
 ) -> Survey:
     ends = np.array([each[:2] for each in ranges], np.int64)
     named, ends = np.unique(ends, return_inverse=True)
@@ -111,7 +126,7 @@ def _solve(
         slides, _ = whole.only(trusted, sought).freedoms()
         used = trusted & ~slides[whole.ends].any(axis=1)
         network = whole.only(used, sought & ~slides)
-        found = placings(network, places_m, drawn_m) if network.free.any() else [places_m]
+        found = placings(network, places_m, drawn_m, on_fit) if network.free.any() else [places_m]
         places_m, before = found[0], len(misfits)
         while misfit := _worst(whole.only(used, network.free), places_m, np.flatnonzero(used)):
             misfits.append(misfit)

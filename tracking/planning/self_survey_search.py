@@ -1,6 +1,6 @@
 """The placings that fit a network's ranges: the best, and its rivals."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.linalg import orthogonal_procrustes
@@ -17,11 +17,14 @@ _MOST_BENT, _SOFT_MODES, _BENDS_M = 6, 3, (-6.0, -2.0, 2.0, 6.0)
 _ON_LINE_SIGMAS = (0.0, 8.0, 40.0)
 
 
-def placings(network: Network, start_m: Floats, drawn_m: Floats) -> list[Floats]:
+def placings(
+    network: Network, start_m: Floats, drawn_m: Floats, on_fit: Callable[[], None]
+) -> list[Floats]:
     """All that were found to fit about as well as the best, nearest the drawn places first."""
     found: list[tuple[float, float, Floats]] = []
 
     def add(places_m: Floats) -> None:
+        on_fit()
         off_m = float(np.nansum(np.linalg.norm(places_m - drawn_m, axis=1)))
         found.append((network.cost(places_m), off_m, places_m))
 

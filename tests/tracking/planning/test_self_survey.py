@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import least_squares
 
 from tests.tracking.planning.networks import drawn, hall, measured
-from tracking.planning.self_survey import MAX_BEACONS, Beacon, Range, solve
+from tracking.planning.self_survey import MAX_BEACONS, Beacon, Range, run, solve
 from warehouse.errors import InputError
 
 SIGMA_M = 0.02
@@ -145,3 +145,17 @@ def test_a_survey_that_cannot_start_says_why(count, known, cause):
     true_m = [(i, i % 2, 5) for i in range(count)]
     with pytest.raises(InputError, match=cause):
         solve(drawn(true_m, known), measured(true_m, [(0, i) for i in range(1, count)]), SIGMA_M)
+
+
+def test_the_job_reports_often_enough_to_be_cancelled():
+    true_m, pairs, known = hall(0)
+    parameters = {
+        "beacons": drawn(true_m, known),
+        "ranges": measured(true_m, pairs),
+        "sigma_m": 0.02,
+    }
+    shares = []
+    run(parameters, lambda share, _: shares.append(share))
+    assert len(set(shares)) > 10
+    assert shares == sorted(shares)
+    assert shares[-1] < 1
