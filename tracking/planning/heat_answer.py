@@ -18,7 +18,7 @@ CELL_M = 0.5
 FEWEST_CELLS, MOST_CELLS = 20_000, 60_000
 MAX_SPOTS = 5
 ON_WALL_M = 0.01
-COMPARED_FILTERS = ("", "range", "ekf")
+COMPARED_FILTERS = ("", "range", "ekf", "ultrasound")
 
 
 def heat_answer(request: Request, tracked: bool, filter_name: str = "") -> dict[str, Any]:
@@ -75,7 +75,9 @@ def _tracking_notes(request: Request, single_share: float, filter_name: str) -> 
     if filter_name not in COMPARED_FILTERS:
         notes.append(f"The figure models the filter “range”, and “{filter_name}” may do worse.")
     elif request.sensor.sigma < TUNING.least_noise_m:
-        notes.append("With so little noise the filter's lag counts most: fast tags will do worse.")
+        notes.append(
+            "With so little noise, allow for twice this error as a tag brakes or sets off."
+        )
     return notes
 
 
