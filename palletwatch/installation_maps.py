@@ -54,8 +54,7 @@ def maps(
     cell_m = size_m / counts
     cells = np.minimum((places_m - low_m) // cell_m, counts - 1).astype(int)
     parts = [f"{chr(ord('A') + counts[1] - 1 - row)}-{column + 1}" for column, row in cells]
-    drawn = [shapely.LineString(each.points_m) for each in building]
-    taken = shapely.GeometryCollection([shapely.MultiPoint(places_m), *drawn])
+    taken = shapely.MultiPoint(places_m)
     frames, details = [], []
     for part in sorted(set(parts)):
         from_m = low_m + cells[parts.index(part)] * cell_m
@@ -116,7 +115,7 @@ def _label_box(mark: Mark, unit_m: float) -> shapely.Polygon:
 
 
 def _caption(text: str, cell: shapely.Polygon, taken: shapely.Geometry, unit_m: float) -> Line:
-    """Down the cell's left side, where it is furthest from what is drawn."""
+    """Down the cell's left side, where it is clear of the beacons."""
     left_m, low_m, _, high_m = cell.bounds
     right_m = left_m + _LETTER * len(text) * unit_m
 

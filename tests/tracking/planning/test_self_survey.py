@@ -147,7 +147,7 @@ def test_a_survey_that_cannot_start_says_why(count, known, cause):
         solve(drawn(true_m, known), measured(true_m, [(0, i) for i in range(1, count)]), SIGMA_M)
 
 
-def test_the_job_reports_often_enough_to_be_cancelled():
+def test_the_job_shows_progress():
     true_m, pairs, known = hall(0)
     parameters = {
         "beacons": drawn(true_m, known),
