@@ -121,7 +121,8 @@ def _columns(visit: Visit) -> list[Any]:
 
 def _figures(sensor: Mapping[str, Any], units: UnitSystem) -> str:
     sigma = sensor["sigma"]
-    noise = f"{sigma:g} dB" if sensor["kind"] == Kind.RSSI else error_text(sigma, units)
+    others = {Kind.RSSI: f"{sigma:g} dB", Kind.CHIRP: f"{sigma * 1e6:g} µs"}
+    noise = others.get(sensor["kind"]) or error_text(sigma, units)
     words = f"Noise {noise}, reach {length_text(sensor['reach_m'], units)}"
     if sensor["opening_deg"] < 360:
         words += f", opening {sensor['opening_deg']:g}°"

@@ -76,12 +76,15 @@ class StudyForm(forms.Form):
         given = self.cleaned_data
         driver = self._drivers[given["hardware"]]
         has_levels = driver.sensor.kind == Kind.RSSI
-        if given["sigma_m" if has_levels else "sigma_db"] is not None:
+        sigma = given["sigma_db" if has_levels else "sigma_m"]
+        if driver.sensor.kind == Kind.CHIRP:
+            sigma = sigma or given["sigma_db"]  # either is refused below
+        elif given["sigma_m" if has_levels else "sigma_db"] is not None:
             right = "level" if has_levels else "range"
             raise forms.ValidationError(f"{driver.label} needs the noise of a {right}.")
         hardware = hardware_of(
             driver,
-            sigma=given["sigma_db" if has_levels else "sigma_m"],
+            sigma=sigma,
             reach_m=given["reach_m"],
             opening_deg=given["opening_deg"],
             nearest=given["nearest"],

@@ -27,8 +27,12 @@ class Effort(NamedTuple):
     own_runs: int  # for each layout under the warehouse's own ceiling
 
 
-# A run with levels builds a radio map, which takes some fifty times as long as a run with ranges.
-EFFORTS = {Kind.RANGE: Effort(53, 24, 5000, 10), Kind.RSSI: Effort(5, 8, 400, 3)}
+# A run with levels or chirps takes tens of times as long as a run with ranges.
+EFFORTS = {
+    Kind.RANGE: Effort(53, 24, 5000, 10),
+    Kind.RSSI: Effort(5, 8, 400, 3),
+    Kind.CHIRP: Effort(10, 10, 1000, 5),
+}
 
 
 class Axis(NamedTuple):

@@ -16,7 +16,7 @@ NEAREST, MOST_NEAREST = 4, 12
 class Hardware:
     label: str
     kind: Kind
-    sigma: float  # m for a range, dB for a level
+    sigma: float  # m for a range, dB for a level, s for a chirp
     reach_m: float
     opening_deg: float = 360.0
     rate_hz: float = 1.0
@@ -28,6 +28,8 @@ class Hardware:
     def __post_init__(self) -> None:
         if self.kind == Kind.RSSI:
             check_between("The noise (sigma)", self.sigma, 0.1, 20, "dB")
+        elif self.kind == Kind.CHIRP:
+            check_between("The noise (sigma)", self.sigma * 1e6, 1, 1000, "µs")
         else:
             check_between("The noise (sigma)", self.sigma, 0.001, 10)
         check_between("The reach", self.reach_m, 0.5, 1000)
@@ -60,10 +62,8 @@ def why_not(sensor: Sensor | None) -> str:
     """Why such hardware cannot be studied; empty if it can."""
     if sensor is None:
         return "Its driver states no noise or reach, so there are no readings to simulate."
-    if sensor.kind == Kind.CHIRP:
-        return "Chirps place a receiver only while it travels, and the study's tags hardly move."
-    if sensor.kind not in (Kind.RANGE, Kind.RSSI):
-        return "It measures neither ranges nor signal levels, so the layout does not set its error."
+    if sensor.kind not in (Kind.RANGE, Kind.RSSI, Kind.CHIRP):
+        return "It measures no ranges, levels or chirps, so the layout does not set its error."
     return ""
 
 
@@ -83,7 +83,9 @@ def hardware_of(
     is_ultrasound = driver.filter == ULTRASOUND
     if sensor.kind == Kind.RSSI and opening_deg is not None:
         raise InputError("Signal levels are simulated in all directions: leave out the opening.")
-    if nearest is not None and (is_ultrasound or sensor.kind == Kind.RSSI):
+    if sensor.kind == Kind.CHIRP and sigma is not None:
+        raise InputError("Chirps are timed as their driver states: leave out the noise.")
+    if nearest is not None and (is_ultrasound or sensor.kind != Kind.RANGE):
         raise InputError(f"{driver.label} hears every beacon in reach: leave out ranges per round.")
     hardware = Hardware(
         label=driver.label,

@@ -8,6 +8,7 @@ import numpy as np
 
 from tracking.contract import Floats, Kind, Records, Site
 from tracking.planning.hall import rectangle_m
+from tracking.planning.study_chirps import chirp_trial
 from tracking.planning.study_hardware import Hardware
 from tracking.simulator.radio import RadioSensor
 from tracking.simulator.ranging import RangeSensor
@@ -26,6 +27,8 @@ def trial(
     hardware: Hardware, ceiling_m: float, spacing_m: float, tag_height_m: float, seed: int
 ) -> Floats:
     """Horizontal errors, (steps, tags). NaN where the filter gave no fix."""
+    if hardware.kind == Kind.CHIRP:
+        return chirp_trial(hardware, ceiling_m, spacing_m, tag_height_m, seed)
     # Whole squares: a ragged margin at the walls would make the error jump about with the spacing.
     squares = min(max(round(ROOM_M / spacing_m), LEAST_SQUARES), MOST_SQUARES)
     side_m, random = squares * spacing_m, np.random.default_rng([seed, 1])

@@ -70,6 +70,13 @@ def test_levels_go_to_the_fingerprint_filter_and_beat_a_guess():
     assert mean_m(levels, 3, 4, runs=1) < 0.5 * 0.383 * 12
 
 
+def test_chirps_place_a_walking_receiver_only_within_reach():
+    chirps = hardware("chirp")
+    assert mean_m(chirps, 3, 3, runs=1) < 0.06  # McCarthy and Muller's median
+    assert mean_m(hardware("chirp", reach_m=3.5), 3, 3, runs=1) > 0.3
+    assert np.isnan(trial(chirps, chirps.reach_m + 1, 3, 0, 0)).all()
+
+
 def test_tags_that_are_never_heard_are_not_acceptable_at_any_target():
     study = plan_study(
         hardware("dwm1001"), Axis(30, 40, 2), Axis(1, 2, 2), own_ceiling_m=30, target_m=100
@@ -116,7 +123,7 @@ def test_the_command_needs_no_database(tmp_path):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ("chirp", "only while it travels"),
+        ("chirp --sigma 0.1", "leave out the noise"),
         ("omlox", "states no noise or reach"),
         ("nothing", "There is no driver"),
         ("cricket --filter fingerprint", "cannot use this hardware's readings"),

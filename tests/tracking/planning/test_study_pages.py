@@ -50,13 +50,14 @@ def test_the_figures_are_in_the_warehouses_units(hall, client):
     [
         ({"hardware": "iw", "sigma_m": 1}, "needs the noise of a level"),
         ({"hardware": "cricket", "tag_height_m": 10}, "lower than every ceiling"),
-        ({"hardware": "chirp"}, "Select a valid choice"),
+        ({"hardware": "chirp", "sigma_db": 1}, "leave out the noise"),
+        ({"hardware": "omlox"}, "Select a valid choice"),
     ],
 )
 def test_a_refusal_starts_nothing(hall, client, typed, cause):
     text = send(client, url("layout-study", hall), **typed).text
     assert cause in text
-    assert "Chirps place a receiver only while it travels" in text
+    assert all(each in text for each in ("states no noise or reach", "Noise 30 µs"))
     assert not hall.jobs.exists()
 
 
