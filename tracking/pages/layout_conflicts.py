@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 
 from tracking.layout import drafts
 from tracking.layout.merging import Clash, Values, digest, same
+from tracking.layout.problems import noun
 from warehouse.models import Role
 from warehouse.pages.display import shown
 from warehouse.pages.visit import Visit, require, submit
@@ -76,12 +77,16 @@ def _question(label: str, choices: list[tuple[str, str]]) -> forms.ChoiceField:
 def _difference(values: Values | None, other: Values | None, units: UnitSystem) -> str:
     if values is None:
         return "deleted"
-    parts = [
-        f"{len(value):,} beacons"
-        if name == "beacons"
-        else f"{name.removesuffix('_m').removesuffix('_deg').replace('_', ' ')}"
-        f" {value if isinstance(value, str) else shown(value, units, name)}"
-        for name, value in values.items()
-        if name != "id" and (other is None or not same(value, other[name]))
-    ]
-    return ", ".join(parts)
+    names = (
+        [name for name, value in values.items() if name not in ("id", "name") and value != ""]
+        if other is None
+        else [name for name in values if name != "id" and not same(values[name], other[name])]
+    )
+    return ", ".join(_described(name, values[name], units) for name in names)
+
+
+def _described(name: str, value: Any, units: UnitSystem) -> str:
+    if name == "beacons":
+        return f"{len(value):,} beacons"
+    label = noun(name.removesuffix("_m").removesuffix("_deg"))
+    return f"{label} {noun(value) if name == 'kind' else shown(value, units, name)}"

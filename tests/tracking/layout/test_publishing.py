@@ -176,8 +176,8 @@ def test_a_moved_rack_takes_its_pallets_and_the_running_rules_see_it(hall, edito
 
 
 def test_the_running_rules_see_a_partition_come_and_go(hall, editor):
-    make.make_pallet(hall, "BASE", "base", at=(18, 8))
-    make.make_pallet(hall, "ACID", at=(22, 8))
+    make.make_pallet(hall, "BASE", "base", at=(18, 8), height_m=1.2)
+    make.make_pallet(hall, "ACID", at=(22, 8), height_m=1.2)
     rule = hall.rules.get(plugin="separation", name__icontains="acid")
     edit(rule, plugin="incompatibles")
     assert separations(hall) == 1
