@@ -128,6 +128,8 @@ def _figures(sensor: Mapping[str, Any], units: UnitSystem) -> str:
         words += f", opening {sensor['opening_deg']:g}°"
     if "nearest" in sensor and sensor["kind"] == Kind.RANGE and not sensor["is_ultrasound"]:
         words += f", {sensor['nearest']} ranges per round"
+    if sensor["kind"] == Kind.CHIRP:
+        words += ". Studied on the move: a receiver must travel to be placed"
     return words
 
 
