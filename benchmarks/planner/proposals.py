@@ -16,7 +16,6 @@ from tracking.planning.proposal import SHARE, Brief, propose
 from tracking.planning.sight import new_scene
 
 INSETS = (0, 0.125, 0.25, 0.375, 0.5)  # from the walls, in spacings
-MOST_LINES = 16
 
 
 def run() -> Figures:
@@ -33,24 +32,24 @@ def run() -> Figures:
     return figures
 
 
-def best_grid_m(hall: Hall, sensor: Sensor, brief: Brief) -> Floats:
+def best_grid_m(hall: Hall, sensor: Sensor, brief: Brief, most_lines: int = 16) -> Floats:
     """The smallest that meets the target. Coarse cells only weed out the hopeless ones."""
     checks = [
         (new_scene(hall, sensor, cell_m), SHARE - slack)
         for cell_m, slack in ((1.7, 0.06), (0.7, 0.025), (0.2, 0))
     ]
-    for grid_m in sorted(_grids_m(hall, brief.ceiling_m), key=len):
+    for grid_m in sorted(_grids_m(hall, brief.ceiling_m, most_lines), key=len):
         if all(ErrorMap(s, grid_m).share_within(brief.target_m) >= least for s, least in checks):
             return grid_m
     raise ValueError("No grid meets the target.")
 
 
-def _grids_m(hall: Hall, height_m: float) -> Iterator[Floats]:
+def _grids_m(hall: Hall, height_m: float, most_lines: int) -> Iterator[Floats]:
     """Square and staggered. Beacons beyond the outline cost nothing."""
     _, _, width_m, depth_m = hall.outline.bounds
     shapely.prepare(hall.outline)
-    rows_m = [*_spread_m(depth_m), *_along_aisles_m(hall, depth_m)]
-    for x_m, y_m, stagger in product(_spread_m(width_m), rows_m, (0, 0.25)):
+    rows_m = [*_spread_m(depth_m, most_lines), *_along_aisles_m(hall, depth_m)]
+    for x_m, y_m, stagger in product(_spread_m(width_m, most_lines), rows_m, (0, 0.25)):
         x, y = np.meshgrid(x_m, y_m)
         x[::2] -= stagger * (x_m[1] - x_m[0])
         x[1::2] += stagger * (x_m[1] - x_m[0])
@@ -58,8 +57,8 @@ def _grids_m(hall: Hall, height_m: float) -> Iterator[Floats]:
         yield grid_m[shapely.intersects_xy(hall.outline, grid_m[:, 0], grid_m[:, 1])]
 
 
-def _spread_m(side_m: float) -> Iterator[Floats]:
-    for count, inset in product(range(2, MOST_LINES + 1), INSETS):
+def _spread_m(side_m: float, most_lines: int) -> Iterator[Floats]:
+    for count, inset in product(range(2, most_lines + 1), INSETS):
         yield (np.arange(count) + inset) * side_m / (count - 1 + 2 * inset)
 
 

@@ -16,7 +16,7 @@ from hardware.contract import drivers
 from palletwatch.cli.track import FORMULA
 from tracking.contract import Floats, Kind, Sensor
 from tracking.planning.accuracy import ErrorMap
-from tracking.planning.files import read_beacons, read_boxes_m, read_outline_m
+from tracking.planning.files import read_beacons, read_boxes_m, read_outline_m, read_turned_racks_m
 from tracking.planning.hall import Hall, rectangle_m
 from tracking.planning.heat_map import draw_png
 from tracking.planning.proposal import Brief, propose
@@ -40,6 +40,7 @@ SIZE = re.compile(r"\s*(\d+(?:\.\d*)?)\s*[xX\N{MULTIPLICATION SIGN}]\s*(\d+(?:\.
 @click.option("--tag-height", type=float, default=0.0, help="By default, floor level.")
 @click.option("--walls", type=FILE, help="Faces that block sight: x1,y1,x2,y2,height.")
 @click.option("--racks", type=FILE, help="Solid blocks, by opposite corners: x1,y1,x2,y2,height.")
+@click.option("--turned-racks", type=FILE, help="At an angle: x,y,heading,length,depth,height.")
 @click.option("--fixed", type=FILE, help="Beacons to keep: beacon,x,y,z.")
 @click.option("--mounting", type=FILE, help="Boxes where new beacons may hang: x1,y1,x2,y2.")
 @click.option("--survive-failure", is_flag=True, help="Meet the target without any one beacon.")
@@ -62,6 +63,7 @@ def plan(
     mounting: Path | None,
     survive_failure: bool,
     heat_map: Path | None,
+    turned_racks: Path | None = None,
     tracked: bool = False,
     rate: float | None = None,
 ) -> None:
@@ -79,6 +81,7 @@ def plan(
         outline_m=_outline_m(size, outline),
         obstacles_m=read_walls_m(walls) if walls else np.empty((0, 5)),
         racks_m=read_walls_m(racks) if racks else np.empty((0, 5)),
+        turned_racks_m=read_turned_racks_m(turned_racks) if turned_racks else np.empty((0, 9)),
         tag_height_m=tag_height,
     )
     names, fixed_m = read_beacons(fixed) if fixed else ([], np.empty((0, 3)))

@@ -37,6 +37,16 @@ def test_tracking_at_a_higher_rate_needs_fewer_beacons():
     assert len(slow.splitlines()) > len(fast.splitlines()) > 3
 
 
+def test_a_rack_turned_upright_is_the_same_as_one_given_by_its_corners(tmp_path):
+    (tmp_path / "corners.csv").write_text("x1,y1,x2,y2,height\n5,1,6,7,3\n")
+    turned = tmp_path / "turned.csv"
+    turned.write_text("x,y,heading,length,depth,height\n6,1,90,6,1,3\n")
+    planned = run(f"{USUAL} --turned-racks turned.csv").stdout
+    assert planned == run(f"{USUAL} --racks corners.csv").stdout != run(USUAL).stdout
+    turned.write_text("x,y,heading,length,depth,height\n6,1,90,6,0,3\n")
+    assert "more than 0" in run(f"{USUAL} --turned-racks turned.csv").stderr
+
+
 def test_files_describe_the_hall(tmp_path):
     files = {
         "outline": "x;y\n0;0\n12,5;0\n12,5;8\n0;8\n",

@@ -77,10 +77,18 @@ def overridden(label: str, sensor: Sensor | None, planning: Planning) -> Sensor:
     return sensor
 
 
-def _block_m(rack: Rack) -> list[float]:
-    angle = math.radians(rack.heading_deg)
-    along_m = rack.bays * rack.bay_width_m * np.array([math.cos(angle), math.sin(angle)])
-    across_m = rack.depth_m * np.array([-math.sin(angle), math.cos(angle)])
+def block_m(
+    x_m: float, y_m: float, heading_deg: float, length_m: float, depth_m: float, height_m: float
+) -> list[float]:
+    """A row of `Hall.turned_racks_m`. It runs from a corner, with its depth to the left."""
+    angle = math.radians(heading_deg)
+    along_m = length_m * np.array([math.cos(angle), math.sin(angle)])
+    across_m = depth_m * np.array([-math.sin(angle), math.cos(angle)])
     corners_m = np.array([(0, 0), along_m, along_m + across_m, across_m])
-    corners_m += (rack.x_m, rack.y_m)
-    return [*corners_m.round(6).ravel(), rack.levels * rack.level_height_m]
+    corners_m += (x_m, y_m)
+    return [*corners_m.round(6).ravel(), height_m]
+
+
+def _block_m(rack: Rack) -> list[float]:
+    length_m, height_m = rack.bays * rack.bay_width_m, rack.levels * rack.level_height_m
+    return block_m(rack.x_m, rack.y_m, rack.heading_deg, length_m, rack.depth_m, height_m)

@@ -6,6 +6,7 @@ import pytest
 import shapely
 from scipy.spatial.distance import pdist
 
+from benchmarks.planner.proposals import best_grid_m
 from tracking.contract import Kind, Sensor
 from tracking.planning.accuracy import error_map
 from tracking.planning.hall import Hall, rectangle_m
@@ -60,12 +61,14 @@ def test_nothing_is_added_to_fixed_beacons_that_suffice():
     assert np.array_equal(propose(HALL, SENSOR, brief).beacons_m, fixed)
 
 
-def test_the_promise_holds_among_racks_on_a_finer_grid():
+def test_among_racks_it_beats_grids_along_the_aisles_and_holds_on_finer_cells():
     hall = Hall(
         outline_m=np.array([(0, 0), (30, 0), (30, 12), (18, 12), (18, 20), (0, 20)], float),
         racks_m=np.array([(3, y, 15, y + 1.2, 4.5) for y in (5, 10, 15)]),
     )
-    beacons = propose(hall, SENSOR, Brief(ceiling_m=6, target_m=0.15)).beacons_m
+    brief = Brief(ceiling_m=6, target_m=0.15)
+    beacons = propose(hall, SENSOR, brief).beacons_m
+    assert len(beacons) <= 0.85 * len(best_grid_m(hall, SENSOR, brief, most_lines=9))
     assert shapely.intersects_xy(hall.outline, beacons[:, 0], beacons[:, 1]).all()
     assert error_map(hall, SENSOR, beacons, 0.04).share_within(0.15) >= 0.95
 

@@ -43,6 +43,19 @@ def test_simulated_tracking_agrees_with_the_map_within_a_quarter(
         assert 0.75 < trial.ratio(tracked, region) < 1.25
 
 
+def test_ultrasound_cones_agree_with_the_map_under_their_own_filter():
+    room = Hall(outline_m=rectangle_m(12, 8))
+    sensor = Sensor(kind=Kind.RANGE, sigma=0.02, reach_m=10.5, opening_deg=80, rate_hz=1)
+    beacons = np.array([(x, y, 6.0) for x in (0.5, 4, 8, 11.5) for y in (0.5, 4, 7.5)])
+    single, tracked = maps(room, sensor, beacons)
+    trial = drive(
+        room, sensor, beacons, speed_mps=1.4, tags=24, rounds=60, seed=3, filter_name="ultrasound"
+    )
+    covered = trial.expected_m(single) <= 0.1
+    assert covered.mean() > 0.9
+    assert 0.75 < trial.ratio(tracked, covered) < 1.25
+
+
 def test_rounds_far_apart_gain_nothing_from_tracking():
     corners = [(x, y, 5) for x in (5.125, 25.125) for y in (0.125, 20.125)]
     single, tracked = maps(OPEN, replace(SENSOR, rate_hz=0.02), corners)
