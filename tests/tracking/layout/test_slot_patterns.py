@@ -30,6 +30,7 @@ def test_a_pattern_that_gives_two_slots_one_name_is_refused(db):
 
 def test_a_rack_stored_before_there_were_patterns_keeps_its_slot_names(tmp_path):
     names = Stack(tmp_path).python("""
+        from django.core.management import call_command
         from django.db import connection
         from django.db.migrations.executor import MigrationExecutor
         old = MigrationExecutor(connection).migrate([("warehouse", "0015_wms")]).apps
@@ -40,8 +41,7 @@ def test_a_rack_stored_before_there_were_patterns_keeps_its_slot_names(tmp_path)
         for bay in range(1, 101):
             name = f"{rack.name}-{bay:02}-1"
             rack.slots.create(warehouse=hall, name=name, bay=bay, x_m=1, y_m=1)
-        executor = MigrationExecutor(connection)
-        executor.migrate(executor.loader.graph.leaf_nodes())
+        call_command("migrate", verbosity=0)
 
         from tracking.layout import drafts
         from warehouse.models import User, Warehouse
