@@ -70,6 +70,7 @@ export class Proposal {
   #accept() {
     const { beacons } = this;
     this.beacons = null;
+    if (this.#editor.selection?.kind === "beacon") this.#editor.select(null); // its index will be another's
     this.#editor.change((layout) => {
       this.#editor.ensureInstallation(layout).beacons = beacons;
     });

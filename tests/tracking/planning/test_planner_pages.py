@@ -201,13 +201,12 @@ def test_an_impossible_brief_starts_no_job(hall, ask, values, cause):
     assert not hall.jobs.exists()
 
 
-def test_a_proposal_keeps_fixed_beacons_and_moves_the_others_to_where_they_may_hang(client, ask):
+def test_a_proposal_keeps_fixed_beacons_and_moves_the_others_to_where_they_may_hang(hall, ask):
     hung = beacons([(3.333, 6), (30, 5)], room="Bay")
     hung[0]["fixed"] = True
     planning = {"mounting_m": [[0, 1, 20, 1], [0, 11, 20, 11]], "survive_failure": True}
-    job = ask("propose", layout(hung, planning=planning)).json()
-    running.run(job["id"])
-    result = client.get(job["url"]).json()["result"]
+    ask("propose", layout(hung, planning=planning))
+    result = propose_beacons(hall.jobs.get().parameters, lambda *_: None)
     fixed, *new = result["beacons"]
     assert hung[0].items() <= fixed.items()
     assert {beacon["y_m"] for beacon in new} == {1, 11}
