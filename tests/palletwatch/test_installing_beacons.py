@@ -155,3 +155,11 @@ def test_each_of_200_beacons_is_labelled_once_in_the_part_that_its_row_names():
     rows = [row[:4] for table in blocks if isinstance(table, Table) for row in table.rows]
     assert sorted(marks) == sorted(rows)
     assert [(name, x, y) for name, _, x, y in rows] == [(b.name, b.x_m, b.y_m) for b in beacons]
+
+
+def test_markup_in_a_name_stays_text(hall, admin, client):
+    edit(hall, admin, name="<i>x", room="<i>x")
+    pages = [client.get(url(name, hall)) for name in ("survey", "sheet")]
+    for page in (*pages, send(client, url("periods", hall))):
+        assert "&lt;i&gt;x" in page.text
+        assert not re.search("<i>x| style=", page.text)

@@ -121,7 +121,8 @@ def _solve(
     _, spot, sharing = np.unique(drawn_m, axis=0, return_inverse=True, return_counts=True)
     drawn_m[sharing[spot.ravel()] > 1] = np.nan  # a heap of beacons says nothing of any one
 
-    trusted, misfits = ~np.isin(named[whole.ends], without).any(axis=1), list[Misfit]()
+    trusted: Mask = np.isin(named[whole.ends], without).sum(axis=1) == 0
+    misfits: list[Misfit] = []
     while True:
         slides, _ = whole.only(trusted, sought).freedoms()
         used = trusted & ~slides[whole.ends].any(axis=1)
