@@ -68,5 +68,5 @@ export function selectNeighbour(editor, step) {
 /** Pans to the selection if none of it is in sight. */
 export function reveal({ plan, selection, selected }) {
   const places = selection ? KINDS[selection.kind].shape(selected).map(([x, y]) => [y, x]) : [];
-  if (places.length && !plan.map.getBounds().intersects(places)) plan.map.panTo(places[0], { animate: false });
+  if (places.length && !plan.map.getBounds().intersects(places)) plan.map.panInside(places[0], { padding: [80, 80], animate: false });
 }

@@ -1,4 +1,5 @@
 // The draft on the live map's FloorPlan, with what only the editor shows.
+import { byId } from "../live/dom.js";
 import { drawFittings, drawFloor, drawNames } from "../live/draw-layout.js";
 import { FloorPlan } from "../live/floor-plan.js";
 import { Scene } from "../live/scene.js";
@@ -11,6 +12,7 @@ import { planOutline, planPainter } from "./plan-image.js";
 
 const PROBLEM = "#c8102e";
 const LEAST_GRID_PX = 14;
+const FAINT = 0.25;
 
 export function floorPlan(editor, surface, snapping) {
   const scene = new Scene(() => 0);
@@ -19,8 +21,10 @@ export function floorPlan(editor, surface, snapping) {
     length_unit: editor.units.name,
     get outline_m() {
       const { outline_m, plan } = editor.layout;
-      const points = [...outline_m, ...(plan ? planOutline(plan) : [])];
-      return points.length ? rectangle(...bounds(points)) : rectangle([0, 0], [60, 40]);
+      const beacons = editor.list("beacon").flatMap(KINDS.beacon.shape);
+      const building = [...outline_m, ...(plan ? planOutline(plan) : [])];
+      const points = [...(building.length ? building : rectangle([0, 0], [60, 40])), ...beacons];
+      return rectangle(...bounds(points));
     },
   };
   const plan = new FloorPlan(surface, scene);
@@ -28,7 +32,7 @@ export function floorPlan(editor, surface, snapping) {
     (view) => drawFloor(view, editor),
     planPainter(editor),
     (view) => paintGrid(view, snapping),
-    (view) => editor.underlays.forEach((paint) => paint(view)),
+    (view) => paintUnderlays(view, editor),
     (view) => paintMounting(view, editor.layout),
     (view) => {
       const layout = asLive(editor.layout);
@@ -40,6 +44,7 @@ export function floorPlan(editor, surface, snapping) {
     (view) => paintSelection(view, editor),
   ];
   editor.on("change drag select tool", () => plan.redraw());
+  document.addEventListener("shown.bs.tab", () => plan.redraw());
   return plan;
 }
 
@@ -57,6 +62,14 @@ function paintGrid(view, { step_m, isOn }) {
   view.path([[arm_m, 0], [-arm_m / 3, 0]]).stroke("#5d6b7c");
   view.path([[0, arm_m], [0, -arm_m / 3]]).stroke("#5d6b7c");
   view.label("0, 0", origin.x - 4, origin.y + 12, { colour: "#5d6b7c", size: 0.65, align: "right" });
+}
+
+/** The heat map is faint away from its tab, or it would hide the plan that is being traced. */
+function paintUnderlays(view, { underlays }) {
+  view.pen.save();
+  view.pen.globalAlpha = byId("planner-tab").ariaSelected === "true" ? 1 : FAINT;
+  for (const paint of underlays) paint(view);
+  view.pen.restore();
 }
 
 function paintMounting(view, { planning }) {

@@ -6,6 +6,8 @@ import re
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
+from tests.support.processes import eventually
+
 expect.set_options(timeout=30_000)
 
 PLAN_PX = (800, 600)
@@ -120,7 +122,7 @@ class DrawingBoard:
     def building_px(self):
         """Left, top, right and bottom of the uploaded drawing's building, on the screen."""
         self.page.evaluate("new Promise(requestAnimationFrame)")
-        return self.page.wait_for_function(_INK_BOX).json_value()
+        return eventually(lambda: self.page.evaluate(_INK_BOX))
 
     def upload(self, file):
         self.page.get_by_label("Upload a plan").set_input_files(file)

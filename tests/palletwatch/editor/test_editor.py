@@ -31,6 +31,7 @@ def test_two_points_give_a_plan_its_scale_and_origin(board, page, tmp_path):
     board.scale_by_the_front_wall("100 ft")
     board.saved()
     page.reload()
+    board.saved()
     left, top, right, bottom = board.building_px()
     assert board.under(left, bottom) == pytest.approx((0, 0), abs=0.15)
     assert board.under(right, top) == pytest.approx((30.48, 20.32), abs=0.2)
