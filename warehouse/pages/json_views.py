@@ -47,7 +47,7 @@ def json_view(
                 return json_error("You may not do this.", 403)
             except REFUSALS as error:
                 return json_error(refusal_text(error), getattr(error, "status", 400))
-            return answer if isinstance(answer, HttpResponse) else JsonResponse(answer)
+            return answer if isinstance(answer, HttpResponse) else _json(answer)
 
         return respond
 
@@ -55,7 +55,14 @@ def json_view(
 
 
 def json_error(text: str, status: int = 400) -> JsonResponse:
-    return JsonResponse({"error": text}, status=status)
+    return _json({"error": text}, status)
+
+
+def _json(body: Body, status: int = 200) -> JsonResponse:
+    """Users' text holds no markup, even if the answer is saved and opened as a page."""
+    response = JsonResponse(body, status=status)
+    response.content = response.content.replace(b"<", rb"\u003c")
+    return response
 
 
 def read_body(request: HttpRequest, max_bytes: int = MAX_BODY_BYTES) -> Body:
