@@ -144,6 +144,9 @@ def test_a_role_gets_its_pages_and_no_button_for_others(site, role):
             assert (client.get(url).status_code, client.post(url).status_code) == (403, 403), url
             continue
         response = client.get(url, follow=True)
+        if (response.status_code, response.get("Allow")) == (405, "POST"):  # for a page's script
+            assert client.post(url).status_code in (200, 400), url
+            continue
         assert response.status_code == 200, url
         assert not barred & set(re.findall(r'(?:href|action)="([^"?]+)', response.text)), url
         assert not re.search(rf"{MARKUP}|<script>| style=|&lt;(a|span|time)\b", response.text), url
