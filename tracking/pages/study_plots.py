@@ -40,7 +40,7 @@ def zone_plot(result: Result, units: UnitSystem) -> str:
     parts.append(_border(result, floor, width, height))
     parts += _x_axis("Beacon spacing", across_m, x_of, floor, units)
     parts.append(draw.text(4.0, 16.0, f"Ceiling height ({units.length_unit})", "start"))
-    for tick in draw.ticks(*map(units.length, up_m), 10):
+    for tick in draw.ticks(units.length(up_m[0]), units.length(up_m[1]), 10):
         y = y_of(units.metres(tick))
         parts.append(draw.line([(LEFT - 5, y), (LEFT, y)], draw.INK))
         parts.append(draw.text(LEFT - 8, y + 4, f"{tick:g}", "end"))
@@ -153,7 +153,7 @@ def _x_axis(
     parts: list[str] = [
         draw.text(x_of(sum(span_m) / 2), floor + 40, f"{name} ({units.length_unit})")
     ]
-    for tick in draw.ticks(*map(units.length, span_m), 10):
+    for tick in draw.ticks(units.length(span_m[0]), units.length(span_m[1]), 10):
         x = x_of(units.metres(tick))
         parts.append(draw.line([(x, floor), (x, floor + 5)], draw.INK))
         parts.append(draw.text(x, floor + 19, f"{tick:g}"))

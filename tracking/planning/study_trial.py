@@ -37,7 +37,7 @@ def trial(
         tag_height_m=tag_height_m,
         outline_m=rectangle_m(side_m, side_m),
     )
-    surveyed_m = _grid_m(np.arange(SURVEYED_PER_SIDE) * side_m / SURVEYED_PER_SIDE, tag_height_m)
+    surveyed_m = _grid_m(np.linspace(0, side_m, SURVEYED_PER_SIDE, endpoint=False), tag_height_m)
     surveyed_m[:, :2] += random.uniform(0, side_m / SURVEYED_PER_SIDE, (len(surveyed_m), 2))
     if hardware.kind == Kind.RSSI:
         site, measure = _levels(hardware, site, surveyed_m, seed)
