@@ -1,8 +1,9 @@
 """One run of Fogel's simulation: ten tags take ten random steps under a square grid of beacons."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def trial(
         tag_height_m=tag_height_m,
         outline_m=rectangle_m(side_m, side_m),
     )
-    surveyed_m = _grid_m(np.linspace(0, side_m, SURVEYED_PER_SIDE, endpoint=False), tag_height_m)
+    surveyed_m = _grid_m(np.arange(SURVEYED_PER_SIDE) * side_m / SURVEYED_PER_SIDE, tag_height_m)
     surveyed_m[:, :2] += random.uniform(0, side_m / SURVEYED_PER_SIDE, (len(surveyed_m), 2))
     if hardware.kind == Kind.RSSI:
         site, measure = _levels(hardware, site, surveyed_m, seed)
@@ -74,8 +75,8 @@ def _walk(
     return errors_m
 
 
-def _grid_m(line_m: Floats, height_m: float) -> Floats:
-    return np.array([(x_m, y_m, height_m) for x_m in line_m for y_m in line_m], dtype=float)
+def _grid_m(line_m: Iterable[float], height_m: float) -> Floats:
+    return np.array([(x_m, y_m, height_m) for x_m, y_m in product(line_m, repeat=2)], dtype=float)
 
 
 def _ultrasound(
