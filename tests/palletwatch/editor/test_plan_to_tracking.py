@@ -107,6 +107,7 @@ def test_a_plan_becomes_a_layout_in_which_a_tag_is_tracked(empty_stack, page):
     for place_m in TRACK_M:
         eventually(lambda place_m=place_m: is_drawn_at(place_m))
     assert {"A", "B"} <= set(live.labels())
-    # The pallet had no known place, and that alarm clears only while its tag is heard.
-    eventually(lambda: is_drawn_at(TRACK_M[-1]) and live.alarms.count() == 0)
+    # The pallet had no known place, and that alarm ends only while its tag is heard.
+    ended = "1 ended alarm to acknowledge"
+    eventually(lambda: is_drawn_at(TRACK_M[-1]) and live.headline.inner_text() == ended)
     assert not board.errors
