@@ -148,6 +148,9 @@ def test_a_role_gets_its_pages_and_no_button_for_others(site, role):
             assert client.post(url).status_code in (200, 400), url
             continue
         assert response.status_code == 200, url
+        if response.streaming:  # a file to save, and no page
+            assert "html" not in response["Content-Type"], url
+            continue
         assert not barred & set(re.findall(r'(?:href|action)="([^"?]+)', response.text)), url
         assert not re.search(rf"{MARKUP}|<script>| style=|&lt;(a|span|time)\b", response.text), url
 
