@@ -16,6 +16,9 @@ CASES = {  # with the target that the layout is proposed for
     "dwm1001_open": ("dwm1001", OPEN, 0.15),
     "dwm1001_racked": ("dwm1001", RACKED, 0.15),
     "dwm1001_aisles": ("dwm1001", AISLES, 0.3),
+    "dwm1001_open_tracked": ("dwm1001", OPEN, 0.3),
+    "dwm1001_racked_tracked": ("dwm1001", RACKED, 0.3),
+    "dwm1001_aisles_tracked": ("dwm1001", AISLES, 0.3),
     "swarm_open": ("swarm", OPEN, 0.5),
     "marvelmind_open": ("marvelmind", OPEN, 0.03),
     "cricket_room": ("cricket", Hall(outline_m=rectangle_m(15, 10)), 0.1),
@@ -28,9 +31,10 @@ def run() -> Figures:
         driver = drivers.get(hardware)
         sensor = driver.sensor
         assert sensor
-        single = propose(hall, sensor, replace(BRIEF, target_m=target_m))
-        beacons_m = single.beacons_m
-        tracked = ErrorMap(single.scene, beacons_m, tracked_table(sensor.sigma, sensor.rate_hz))
+        brief = replace(BRIEF, target_m=target_m, tracked=name.endswith("_tracked"))
+        proposal = propose(hall, sensor, brief)
+        beacons_m = proposal.beacons_m
+        tracked = ErrorMap(proposal.scene, beacons_m, tracked_table(sensor.sigma, sensor.rate_hz))
         for pace, speed_mps in SPEEDS_MPS.items():
             trial = drive(
                 hall,
@@ -42,6 +46,6 @@ def run() -> Figures:
                 seed=1,
                 filter_name=driver.filter or "range",
             )
-            covered = trial.expected_m(single) <= target_m
+            covered = trial.expected_m(proposal) <= target_m
             figures[f"{name}_{pace}"] = trial.ratio(tracked, covered)
     return figures

@@ -83,6 +83,6 @@ def _tracking_notes(request: Request, single_share: float, filter_name: str) -> 
 
 def _count_on_walls(hall: Hall, beacons_m: Floats) -> int:
     walls_m = hall.obstacles_m
-    walls = shapely.STRtree(shapely.linestrings(walls_m[:, :4].reshape(-1, 2, 2)))
+    walls = shapely.STRtree(np.asarray(shapely.linestrings(walls_m[:, :4].reshape(-1, 2, 2))))
     beacon, wall = walls.query(shapely.points(beacons_m[:, :2]), "dwithin", ON_WALL_M)
     return len(set(beacon[walls_m[wall, 4] >= beacons_m[beacon, 2]]))
