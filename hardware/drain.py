@@ -3,7 +3,8 @@
 from itertools import accumulate
 
 import numpy as np
-from django.db import transaction
+from django.db import DatabaseError, transaction
+from django.db.models import QuerySet
 from django.db.models.functions import Length
 
 from hardware import inbox
@@ -11,8 +12,9 @@ from hardware.device_notes import DeviceNotes
 from hardware.intake import Intake
 from hardware.models import Connection, InboxBatch, InboxCursor
 from hardware.screening import printable
+from tracking import rosters
 from tracking.live import LiveFilter
-from tracking.models import FilterState, Installation, Tag
+from tracking.models import FilterState, Installation
 from warehouse.locks import Lock, hold, try_to_hold
 
 MAX_PASS_BATCHES = 2000
@@ -31,35 +33,37 @@ def drain(installation_id: int) -> bool:
     with transaction.atomic():
         if not try_to_hold(Lock.TRACKER, installation_id):
             return False
-        installations = Installation.objects.filter(pk=installation_id)
-        installation = installations.select_related("warehouse").first()
-        if installation is None or not _track(installation):
+        if not _track(installation_id):
             return False
     # Asked after letting go: a worker that was turned away meanwhile relies on this.
-    return bool(inbox.backlogs_s(installations))
+    return _waiting(installation_id).exists()
 
 
-def _track(installation: Installation) -> bool:
+def _track(installation_id: int) -> bool:
     """Returns false if the bytes must wait for a working filter."""
-    cursor = InboxCursor.objects.filter(installation=installation).first()
-    batches = _next_batches(installation, cursor.last_batch_id if cursor else 0)
+    batches = _next_batches(installation_id)
     if not batches:
         return True
     try:
-        live = LiveFilter(installation)
+        site = rosters.sites.get(installation_id)
+        if site is None:
+            return False
+        live = LiveFilter(site)
+    except DatabaseError:
+        raise
     except Exception as error:
         FilterState.objects.update_or_create(
-            installation=installation, defaults={"error": printable(str(error))}
+            installation_id=installation_id, defaults={"error": printable(str(error))}
         )
         return False
 
-    tags = Tag.objects.filter(warehouse=installation.warehouse).order_by().values_list("name", "pk")
-    notes = DeviceNotes({name.casefold(): pk for name, pk in tags}, live.beacon_ids)
+    installation = site.installation
+    notes = DeviceNotes(rosters.tag_ids.get(installation.warehouse_id), site.beacon_ids)
+    intakes = {}
     connections = Connection.objects.filter(pk__in={batch.connection_id for batch in batches})
-    intakes = {
-        connection.pk: Intake(connection, notes, live.beacon_rows)
-        for connection in connections.select_related("state", "installation__warehouse")
-    }
+    for connection in connections.select_related("state"):
+        connection.installation = installation
+        intakes[connection.pk] = Intake(connection, notes, site.beacon_rows)
     for batch in batches:
         intakes[batch.connection_id].take(batch)
     live.update(np.concatenate([intake.timely_readings(live) for intake in intakes.values()]))
@@ -74,8 +78,14 @@ def _track(installation: Installation) -> bool:
     return True
 
 
-def _next_batches(installation: Installation, after_id: int) -> list[InboxBatch]:
-    waiting = installation.inbox.filter(pk__gt=after_id).order_by("pk")
+def _waiting(installation_id: int) -> QuerySet[InboxBatch]:
+    cursor = InboxCursor.objects.filter(installation=installation_id).values_list("last_batch_id")
+    [after_id] = next(iter(cursor), [0])
+    return InboxBatch.objects.filter(installation=installation_id, pk__gt=after_id).order_by("pk")
+
+
+def _next_batches(installation_id: int) -> list[InboxBatch]:
+    waiting = _waiting(installation_id)
     sizes = waiting.values_list(Length("data"), flat=True)[:MAX_PASS_BATCHES]
     count = sum(total <= MAX_PASS_BYTES for total in accumulate(sizes))
     return list(waiting[: max(count, 1)])

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from django.db.models import F
 
+from hardware.bulk_ranges import ReadsRanges, as_readings
 from hardware.contract import Battery, Decoded, Driver, Kind, Reading, Reject, Report, drivers
 from hardware.device_notes import DeviceNotes
 from hardware.models import Connection, ConnectionState, InboxBatch, RejectCount
@@ -40,6 +41,7 @@ class Intake:
         self._saved = bytes(state.decoder) if state.decoder_name == connection.driver else b""
         self._driver_error = ""
         self._rows: list[tuple[Any, ...]] = []
+        self._parts: list[Records] = [np.empty(0, READING)]
         self._reports: list[Report] = []
         self._counts: Counter[str] = Counter()
         self._samples: dict[str, str] = {}
@@ -54,6 +56,8 @@ class Intake:
         if data:
             self._heard_s = max(self._heard_s, received_s)
         try:
+            if self._take_in_bulk(data, received_s):
+                return
             decoded = screen(self._decode(data), received_s, self._blame)
         except Exception as error:
             logger.exception("The driver of %s raised", self._connection)
@@ -64,13 +68,15 @@ class Intake:
             self._reject(reason, sample)
         for reading in decoded.readings:
             self._resolve(reading)
+        self._parts.append(np.array(self._rows, READING))
+        self._rows.clear()
         for battery in decoded.batteries:
             self._note_battery(battery)
         self._reports += decoded.reports
 
     def timely_readings(self, live: LiveFilter) -> Records:
         """Call once, after the last batch."""
-        readings = np.array(self._rows, READING)
+        readings = np.concatenate(self._parts)
         late = live.are_late(readings)
         if late.any():
             age_s = self._received_s - readings["time_s"][late].min()
@@ -118,16 +124,29 @@ class Intake:
             fields |= {"rate_since_s": since_s, "rate_counted": counted, "rate_hz": rate_hz}
         return fields
 
-    def _decode(self, data: bytes) -> Decoded:
+    def _take_in_bulk(self, data: bytes, received_s: float) -> bool:
+        driver = self._loaded_driver()
+        if isinstance(driver, ReadsRanges) and (ranges := driver.only_ranges(data)):
+            readings = as_readings(ranges, received_s, self._notes.tag_ids, self._beacon_rows)
+            if readings is not None:
+                self._parts.append(readings)
+                return True
+        return False
+
+    def _loaded_driver(self) -> Driver:
         if self._driver is None:
             plugin = drivers.get(self._connection.driver)
             self._driver = plugin(plugin.parse_settings(self._connection.settings))
             if self._saved:
                 self._driver.restore(self._saved)
+        return self._driver
+
+    def _decode(self, data: bytes) -> Decoded:
+        driver = self._loaded_driver()
         is_request = self._connection.transport == Connection.Transport.HTTP
-        feed = self._driver.feed_request if is_request else self._driver.feed
-        decoded = feed(data) if data else self._driver.finish()
-        self._saved = bytes(self._driver.save())
+        feed = driver.feed_request if is_request else driver.feed
+        decoded = feed(data) if data else driver.finish()
+        self._saved = bytes(driver.save())
         return decoded
 
     def _resolve(self, reading: Reading) -> None:

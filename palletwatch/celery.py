@@ -1,11 +1,16 @@
 """The pipeline on Celery workers. A message only says "there is work"."""
 
+import time
+from functools import cache, lru_cache
 from typing import Any
 
+import redis
 from celery import Celery, signals
 from django import db
 from django.conf import settings
 from kombu import Queue
+from redis.backoff import NoBackoff
+from redis.retry import Retry
 
 from hardware.contract import drivers
 from hardware.models import Connection
@@ -15,6 +20,7 @@ from tracking.live import prepare_filters
 
 # A later sweep repeats whatever an older message asked for.
 MESSAGE_EXPIRY_S = 10
+QUEUE_KEPT_S = 5  # how long a process goes on sending an installation to the same queue
 
 app = Celery("palletwatch", broker=settings.REDIS_URL)
 app.conf.update(
@@ -26,6 +32,7 @@ app.conf.update(
     broker_connection_max_retries=None,
     broker_transport_options={"socket_connect_timeout": 2, "max_retries": 0},
     worker_prefetch_multiplier=1,
+    CELERY_DB_REUSE_MAX=100_000,  # else Celery connects anew for every task
     worker_hijack_root_logger=False,
     beat_schedule={
         "sweep": {
@@ -39,6 +46,7 @@ app.conf.update(
 
 @app.task(name="palletwatch.run_stage")
 def run_stage(stage: str, key: int) -> None:
+    _redis().delete(_marker(stage, key))
     if STAGES[stage].slow:
         run_aside(stage, key)
     elif STAGES[stage].run(key):
@@ -53,16 +61,36 @@ def sweep() -> None:
 
 
 def send(stage: str, key: int, **_: Any) -> None:
-    run_stage.apply_async((stage, key), queue=_queue(stage, key), expires=MESSAGE_EXPIRY_S)
+    """Unless such a message is waiting. Its marker soon expires, in case it has been lost."""
+    if _redis().set(_marker(stage, key), 1, nx=True, px=round(1000 * SWEEP_INTERVAL_S)):
+        queue = _queue(stage, key, time.monotonic() // QUEUE_KEPT_S)
+        run_stage.apply_async((stage, key), queue=queue, expires=MESSAGE_EXPIRY_S)
 
 
-def _queue(stage: str, key: int) -> str:
+def _marker(stage: str, key: int) -> str:
+    return f"palletwatch.asked.{stage}.{key}"
+
+
+@cache
+def _redis() -> redis.Redis:
+    return redis.Redis.from_url(
+        settings.REDIS_URL, socket_timeout=2, socket_connect_timeout=2, retry=Retry(NoBackoff(), 1)
+    )
+
+
+@lru_cache(maxsize=4096)
+def _queue(stage: str, key: int, _period: float) -> str:
     """An installation is tracked on the queue of its first connection's hardware type."""
     if stage == "track":
         connections = Connection.objects.filter(installation=key, driver__in=drivers.loaded)
         if driver := connections.order_by("pk").values_list("driver", flat=True).first():
             return f"track.{driver}"
     return "judge"
+
+
+@signals.task_failure.connect
+def reconnect(**_: Any) -> None:
+    db.connection.close()
 
 
 @signals.worker_init.connect

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 
 import uvicorn
+from django import db
 from django.conf import settings
 from filelock import FileLock, Timeout
 
@@ -17,6 +18,7 @@ from warehouse import push
 from warehouse.errors import InputError
 
 MAX_WEBSOCKET_MESSAGE_BYTES = 4096
+POOL = {"min_size": 4, "max_size": 32, "timeout": 10}
 
 
 def bind(host: str, port: int) -> socket.socket:
@@ -35,6 +37,14 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
+def _pool_connections() -> None:
+    """Each request has a thread of its own, which would otherwise connect anew."""
+    if db.connection.vendor == "postgresql":
+        db.connection.close()
+        db.connection.settings_dict["CONN_HEALTH_CHECKS"] = True
+        db.connection.settings_dict.setdefault("OPTIONS", {})["pool"] = POOL
+
+
 def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
     """Serve until interrupted. `on_ready` is called, on the server's loop, once it answers."""
 
@@ -44,6 +54,7 @@ def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
             push.use_running_loop()
             on_ready()
 
+    _pool_connections()
     config = uvicorn.Config(
         application,
         lifespan="off",

@@ -4,7 +4,7 @@ from django.test import TransactionTestCase
 from hypothesis import settings
 
 from compliance import judge
-from tracking import live
+from tracking import live, rosters
 from warehouse.audit import guards
 
 pytest_plugins = ["tests.support.fixtures"]
@@ -17,6 +17,8 @@ settings.load_profile("seeded")
 def _new_worker():
     """Ids repeat from test to test, so what a worker keeps warm must not carry over."""
     live._warm.clear()
+    rosters.sites.clear()
+    rosters.tag_ids.clear()
     judge._worlds.clear()
 
 

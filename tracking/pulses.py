@@ -17,7 +17,12 @@ PULSE = np.dtype(
 
 
 def merged(table: Records, newer: Records) -> Records:
-    """Sorted by id, as every table is."""
+    """Sorted by id, as every table is. `table` itself may be changed."""
+    if len(table) and table.flags.writeable:
+        at = np.minimum(np.searchsorted(table["id"], newer["id"]), len(table) - 1)
+        if (table["id"][at] == newer["id"]).all():
+            table[at] = newer
+            return table
     both = np.concatenate([newer, table])
     return both[np.unique(both["id"], return_index=True)[1]]
 

@@ -19,9 +19,10 @@ class StoredSite:
     """`digest` changes with anything that a filter was told, and costs less than `build`."""
 
     def __init__(self, installation: Installation) -> None:
-        self._installation = installation
+        self.installation = installation
         self.beacons = list(installation.beacons.order_by("pk"))
         self.beacon_rows = {beacon.name.casefold(): row for row, beacon in enumerate(self.beacons)}
+        self.beacon_ids = {beacon.name.casefold(): beacon.pk for beacon in self.beacons}
         self._walls_m, self._racks_m = obstacles_m(installation.warehouse)
         self._surveys = installation.surveys.filter(applied=True).order_by("pk")
         self._calibration = installation.calibrations.filter(applied=True).defer("samples").first()
@@ -37,7 +38,7 @@ class StoredSite:
 
     def corrected(self, readings: Records) -> Records:
         """READING rows as the filters are to see them."""
-        if self._calibration is None or is_left_to_filter(self._calibration, self._installation):
+        if self._calibration is None or is_left_to_filter(self._calibration, self.installation):
             return readings
         return self._calibration.line.correct(readings)
 
@@ -45,10 +46,10 @@ class StoredSite:
         """`trying` is a survey to count as applied."""
         return Site(
             beacons_m=np.array([(b.x_m, b.y_m, b.z_m) for b in self.beacons], float).reshape(-1, 3),
-            tag_height_m=self._installation.tag_height_m,
-            outline_m=np.array(self._installation.warehouse.outline_m, float),
+            tag_height_m=self.installation.tag_height_m,
+            outline_m=np.array(self.installation.warehouse.outline_m, float),
             walls_m=np.ascontiguousarray(self._walls_m[:, :4]),
-            start_m=self._installation.start_m,
+            start_m=self.installation.start_m,
             obstacles_m=np.vstack([self._walls_m, self._racks_m]),
             survey=self.survey_records({*self._surveys, trying} if trying else self._surveys),
             calibration=self._samples_for_filter(),
@@ -67,7 +68,7 @@ class StoredSite:
         return np.array(samples, SURVEY)
 
     def _samples_for_filter(self) -> Records:
-        if self._calibration and is_left_to_filter(self._calibration, self._installation):
+        if self._calibration and is_left_to_filter(self._calibration, self.installation):
             return self._calibration.records()
         return np.empty(0, CALIBRATION)
 

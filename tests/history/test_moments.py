@@ -19,7 +19,7 @@ from warehouse import whereabouts
 from warehouse.history import Moment, places_at, stock_at
 from warehouse.models import Material, Pallet, PalletLine, Rack, Slot, Vehicle, Wall, Zone
 from warehouse.pages.visit import REFUSALS
-from warehouse.whereabouts.ledger import HISTORY_STEP_M
+from warehouse.whereabouts.sightings import HISTORY_STEP_M
 
 MODELS = [Zone, Wall, Rack, Slot, Vehicle, Beacon, Material, Pallet, PalletLine, Rule]
 HAZARDS = ["acid", "base", "toxic", "oxidizer"]

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from tracking.handling.stillness import Fix, Move, Stay, advance
 from tracking.models import Installation, TagMove, TagStay
-from warehouse import work
+from warehouse import rows, work
 from warehouse.clock import horizon_s
 from warehouse.whereabouts import Sighting
 
@@ -15,8 +15,9 @@ STAGE = "book tags"
 
 def note(installation: Installation, sightings: Sequence[Sighting]) -> None:
     """Take sightings in time order, under the warehouse's lock, and queue the moves they show."""
-    rows = TagStay.objects.filter(pallet__in={each.pallet_id for each in sightings} - {None})
-    stored = {pk: Stay.unpacked(bytes(data)) for pk, data in rows.values_list("pallet", "state")}
+    pallet_ids = {each.pallet_id for each in sightings if each.pallet_id}
+    found = rows.select(TagStay, ["pallet", "state"], pallet=pallet_ids)
+    stored = {pk: Stay.unpacked(data) for pk, data in found}
     latest_s = horizon_s()
     stays = {pk: stay for pk, stay in stored.items() if stay.since_s <= latest_s}
     moves = []
@@ -26,14 +27,8 @@ def note(installation: Installation, sightings: Sequence[Sighting]) -> None:
             stays[pallet_id], move = advance(stays.get(pallet_id), fix)
             if move:
                 moves.append(_queued(installation, pallet_id, move))
-    changed = [
-        TagStay(pallet_id=pk, state=stay.packed())
-        for pk, stay in stays.items()
-        if stay is not stored.get(pk)
-    ]
-    TagStay.objects.bulk_create(
-        changed, update_conflicts=True, unique_fields=["pallet"], update_fields=["state"]
-    )
+    changed = [(pk, stay.packed()) for pk, stay in stays.items() if stay is not stored.get(pk)]
+    rows.insert(TagStay, rows.by_column(["pallet", "state"], changed), unique=["pallet"])
     if TagMove.objects.bulk_create(moves):
         work.request(STAGE, installation.warehouse_id)
 

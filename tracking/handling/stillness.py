@@ -2,7 +2,6 @@
 
 import math
 import struct
-from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
 REST_S, REST_FIXES = 15.0, 3  # longer than a truck waits at a crossing
@@ -27,8 +26,7 @@ class Move(NamedTuple):
     at: Fix  # the moment, and the mean place of the rest
 
 
-@dataclass
-class Stay:
+class Stay(NamedTuple):
     """The mean of the fixes since a tag last moved. It is frozen once the tag is at rest."""
 
     since_s: float
@@ -36,12 +34,12 @@ class Stay:
     y_m: float
     z_m: float
     radius95_m: float
-    count: int = 1
+    fixes: int = 1
     is_at_rest: bool = False
     away_since_s: float = math.inf
 
     def packed(self) -> bytes:
-        return _PACKED.pack(*astuple(self))
+        return _PACKED.pack(*self)
 
     @classmethod
     def unpacked(cls, data: bytes) -> "Stay":
@@ -61,7 +59,7 @@ def advance(stay: Stay | None, fix: Fix) -> tuple[Stay, Move | None]:
         return _from_rest(stay, fix)
     if _is_beyond(stay, fix, max(LEAST_STILL_M, min(stay.radius95_m, fix.radius95_m))):
         return Stay(*fix), None
-    count = stay.count + 1
+    count = stay.fixes + 1
     x_m, y_m, z_m, radius95_m = (
         old + (new - old) / count for old, new in zip(stay.at(0)[1:], fix[1:], strict=True)
     )
@@ -77,7 +75,7 @@ def _from_rest(stay: Stay, fix: Fix) -> tuple[Stay, Move | None]:
         return Stay(*fix), Move(False, stay.at(away_since_s))
     if away_since_s == stay.away_since_s:
         return stay, None
-    return Stay(*stay.at(stay.since_s), stay.count, True, away_since_s), None
+    return Stay(*stay.at(stay.since_s), stay.fixes, True, away_since_s), None
 
 
 def _is_beyond(stay: Stay, fix: Fix, limit_m: float) -> bool:

@@ -2,9 +2,9 @@ from tracking.models.handling import Placing, Review, VehicleReport
 from tracking.models.installations import Beacon, Installation
 from tracking.models.layouts import LayoutAids, LayoutDraft
 from tracking.models.samples import Calibration, Survey
-from tracking.models.states import BeaconWatch, FilterState, TagState
+from tracking.models.states import BeaconWatch, FilterState, JournalEntry, TagState
 from tracking.models.tags import Tag, TagBinding
-from tracking.models.trails import TagMove, TagStay, TrailPiece
+from tracking.models.trails import TagMove, TagStay, TrailBatch, TrailPiece
 
 __all__ = [
     "Beacon",
@@ -12,6 +12,7 @@ __all__ = [
     "Calibration",
     "FilterState",
     "Installation",
+    "JournalEntry",
     "LayoutAids",
     "LayoutDraft",
     "Placing",
@@ -22,6 +23,7 @@ __all__ = [
     "TagMove",
     "TagState",
     "TagStay",
+    "TrailBatch",
     "TrailPiece",
     "VehicleReport",
 ]

@@ -12,11 +12,32 @@ class FilterState(models.Model):
     )
     setup = models.CharField(max_length=64)  # a hash of the site and settings it was learnt on
     stamp = models.UUIDField(null=True)  # new at each save: tells a worker if its copy is current
+    passes = models.BigIntegerField(default=0)
     shared = models.BinaryField(default=b"")
     error = models.TextField(blank=True)
 
     def __str__(self) -> str:
         return f"Filter of {self.installation}"
+
+
+class JournalEntry(models.Model):
+    """The readings of one pass, while some are in no saved state; see `tracking.memory`."""
+
+    installation = models.ForeignKey(
+        Installation, models.CASCADE, related_name="journal", db_index=False
+    )
+    number = models.BigIntegerField()  # of the pass
+    follows = models.UUIDField(null=True)  # the filter's stamp before it
+    readings = models.BinaryField()  # READING rows
+    saved_tags = models.JSONField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_entry_a_pass", fields=["installation", "number"])
+        ]
+
+    def __str__(self) -> str:
+        return f"Pass {self.number} of {self.installation}"
 
 
 class BeaconWatch(models.Model):
@@ -45,6 +66,7 @@ class TagState(models.Model):
     tag = models.ForeignKey(Tag, models.CASCADE, related_name="states")
     heard_at = models.DateTimeField()
     state = models.BinaryField()
+    saved_in_pass = models.BigIntegerField(default=0)  # later readings are in the journal
     # With `heard_at`, the fields of `tracking.pulses.PULSE`.
     rate_since_s = models.FloatField(default=0)
     rate_counted = models.BigIntegerField(default=0)

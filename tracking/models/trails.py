@@ -19,6 +19,16 @@ class TrailPiece(models.Model):
         return f"Trail of {self.vehicle}"
 
 
+class TrailBatch(models.Model):
+    """One pass's points of many vehicles, until they are sorted into pieces."""
+
+    warehouse = models.ForeignKey(Warehouse, models.CASCADE, related_name="+")
+    points = models.BinaryField()  # VEHICLE_POINT rows
+
+    def __str__(self) -> str:
+        return f"Trail batch {self.pk}"
+
+
 class TagStay(models.Model):
     """Where a tagged pallet stands, or last paused; see `tracking.handling.stillness`."""
 

@@ -55,7 +55,7 @@ class Whereabouts(Position):
     class Meta:
         ordering = ["pk"]
         verbose_name_plural = "whereabouts"
-        indexes = [models.Index(fields=["warehouse", "revision"])]
+        # No index covers what a sighting changes, so PostgreSQL can update a row in its page.
         constraints = [
             models.CheckConstraint(
                 name="whereabouts_of_pallet_or_vehicle",

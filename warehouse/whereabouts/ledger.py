@@ -1,15 +1,10 @@
-"""Writes changed whereabouts, their history and their feed entry together."""
+"""Writes whereabouts that an edit changed, their history and their feed entry together."""
 
 import math
 from datetime import datetime
-from functools import cached_property
 
 from warehouse import feed
-from warehouse.models import PastWhereabouts, Source, Warehouse, Whereabouts
-
-# A tracked load gets a history entry when its place or radius has changed by this much,
-# and when it is heard again after a silence.
-HISTORY_STEP_M = 0.5
+from warehouse.models import PastWhereabouts, Source, Whereabouts
 
 _WRITTEN_FIELDS = [
     field.name
@@ -45,9 +40,8 @@ def follow(cargo: Whereabouts, carrier: Whereabouts | None) -> None:
 class Ledger:
     """Use under the warehouse's lock: `open` a row, change it, `note` it; at the end, `commit`."""
 
-    def __init__(self, warehouse_id: int, *, tracked: bool) -> None:
+    def __init__(self, warehouse_id: int) -> None:
         self._warehouse_id = warehouse_id
-        self._tracked = tracked
         self._rows: dict[tuple[int | None, int | None], Whereabouts] = {}
         self._origins: dict[int, feed.Move] = {}
         self._moves: list[feed.Move] = []
@@ -67,17 +61,14 @@ class Ledger:
             # raising "no place" for a pallet that was made and placed in one step.
             self._origins.setdefault(where.pallet_id, self._moves[-1])
         heard_at = self._heard_at.get((where.pallet_id, where.vehicle_id))
-        if not self._tracked or _has_strayed(where) or self._was_silent(heard_at, time):
-            where.recorded_m = (
-                None if where.x_m is None else [where.x_m, where.y_m, where.radius95_m]
-            )
-            self._history.append(_past(where, time, heard_at))
+        where.recorded_m = None if where.x_m is None else [where.x_m, where.y_m, where.radius95_m]
+        self._history.append(_past(where, time, heard_at))
 
     def commit(self) -> None:
         if not self._rows:
             return
         revision = feed.publish_moves(
-            self._warehouse_id, self._moves, list(self._origins.values()), tracked=self._tracked
+            self._warehouse_id, self._moves, list(self._origins.values()), tracked=False
         )
         rows = list(self._rows.values())
         for where in rows:
@@ -92,20 +83,6 @@ class Ledger:
             if where.source == Source.NONE:
                 where.delete()
         PastWhereabouts.objects.bulk_create(self._history)
-
-    def _was_silent(self, heard_at: datetime | None, time: datetime) -> bool:
-        return heard_at is not None and (time - heard_at).total_seconds() > self._stale_after_s
-
-    @cached_property
-    def _stale_after_s(self) -> float:
-        return Warehouse.objects.values_list("stale_after_s", flat=True).get(pk=self._warehouse_id)
-
-
-def _has_strayed(where: Whereabouts) -> bool:
-    if where.recorded_m is None:
-        return True
-    now_m = (where.x_m or 0, where.y_m or 0, where.radius95_m or 0)
-    return math.dist(where.recorded_m, now_m) >= HISTORY_STEP_M
 
 
 def _past(where: Whereabouts, time: datetime, heard_at: datetime | None) -> PastWhereabouts:

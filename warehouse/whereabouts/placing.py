@@ -68,7 +68,7 @@ def put_all(warehouse_id: int, places: Sequence[tuple[Pallet, Slot | tuple[float
     """Many at once, under the locks. The caller has checked the pallets and their places."""
     rows = Whereabouts.objects.filter(warehouse=warehouse_id).select_related("slot", "carrier")
     olds = {where.pallet_id: where for where in rows} if places else {}
-    ledger, now, events = Ledger(warehouse_id, tracked=False), timezone.now(), []
+    ledger, now, events = Ledger(warehouse_id), timezone.now(), []
     implied = []
     for pallet, place in places:
         if old := olds.get(pallet.pk):
@@ -104,7 +104,7 @@ def forget(pallet: Pallet, *, events: bool = True) -> None:
 
 def forget_vehicle(vehicle: Vehicle) -> None:
     """End the history of a vehicle that is being deleted."""
-    ledger = Ledger(vehicle.warehouse_id, tracked=False)
+    ledger = Ledger(vehicle.warehouse_id)
     for where in Whereabouts.objects.filter(vehicle=vehicle):
         ledger.open(where)
         where.source = Source.NONE
@@ -120,7 +120,7 @@ def refresh(rows: QuerySet[Whereabouts]) -> None:
         old = copy(where)
         _derive_place(where)
         if _described(where) != _described(old):
-            ledger = ledgers.setdefault(old.warehouse_id, Ledger(old.warehouse_id, tracked=False))
+            ledger = ledgers.setdefault(old.warehouse_id, Ledger(old.warehouse_id))
             ledger.open(old)
             ledger.note(where, timezone.now())
     for ledger in ledgers.values():
@@ -137,7 +137,7 @@ def _placing(pallet: Pallet, source: Source, events: bool) -> Iterator[Whereabou
             raise ValidationError({"departed_at": f"{pallet} has left the warehouse."})
         now = timezone.now()
         old = of_pallets([pallet.pk]).first()
-        ledger = Ledger(pallet.warehouse_id, tracked=False)
+        ledger = Ledger(pallet.warehouse_id)
         if old:
             ledger.open(old)
         where = Whereabouts(

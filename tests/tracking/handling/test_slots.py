@@ -34,7 +34,7 @@ def drive_to_bay_2(hall):
     truck = hall.vehicles.create(name="T")
     way = [(t / 4, min(2 + t / 4, 4.0)) for t in range(25)]
     seen = [Sighting(START_S + t, None, truck.pk, 6.5, y, 1, 0, 0, 0.15) for t, y in way]
-    trail.extend(seen, np.empty(0, READING))
+    trail.extend(hall.pk, seen, np.empty(0, READING))
     return truck
 
 
@@ -71,7 +71,7 @@ def test_without_a_height_only_occupancy_settles_the_level(hall):
 def test_an_old_trail_is_pruned(hall):
     truck = drive_to_bay_2(hall)
     later = Sighting(START_S + 4000, None, truck.pk, 1, 1, 1, 0, 0, 0.1)
-    trail.extend([later], np.empty(0, READING))
+    trail.extend(hall.pk, [later], np.empty(0, READING))
     assert TrailPiece.objects.count() == 1
     assert slots.guess(truck, at(5), 1.7).place_m is None
 

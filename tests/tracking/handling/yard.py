@@ -41,7 +41,7 @@ class Yard:
             whereabouts.Sighting(at_s + dt, None, (truck or self.truck).pk, x_m, y_m, 0, 0, 0, 0.1)
             for dt in np.arange(-5, 5, 0.25).tolist()
         ]
-        trail.extend(fixes, np.zeros(0, [("kind", int), *POINT.descr]))
+        trail.extend(self.truck.warehouse_id, fixes, np.zeros(0, [("kind", int), *POINT.descr]))
 
     def say(self, time_s, kind, label="", at=None, truck=None, **more):
         if at is not None:
