@@ -10,6 +10,7 @@ from tracking.contract import Floats
 from tracking.planning.accuracy import ErrorMap
 from tracking.planning.hall import LIMITS, Hall, check_between
 from tracking.planning.heat_map import BANDS, BEYOND, BLIND, bands
+from tracking.planning.proposal import SHARE
 from tracking.planning.request import Request, places_m
 from tracking.planning.sight import new_scene
 from tracking.planning.smoothing import TUNING, tracked_table
@@ -33,6 +34,8 @@ def heat_answer(request: Request, tracked: bool, filter_name: str = "") -> dict[
     if tracked:
         errors = ErrorMap(scene, beacons_m[inside], tracked_table(sensor.sigma, sensor.rate_hz))
         notes += _tracking_notes(request, single.share_within(target_m), filter_name)
+        if single.blind_share > 1 - SHARE:
+            notes.append("A tag that leaves a blind spot does worse than this for about a second.")
     if outside := np.count_nonzero(~inside):
         notes.append(f"Beacons outside the outline are left out: {outside}.")
     if walled := _count_on_walls(hall, beacons_m):

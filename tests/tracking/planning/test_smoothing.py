@@ -26,8 +26,8 @@ def maps(hall, sensor, beacons):
         (OPEN, BEACONS[::5], 0.1, 10, 1.4),
         (OPEN, BEACONS[::3], 0.3, 10, 1.4),
         (OPEN, BEACONS[::3], 0.1, 1, 3),
-        (RACKED, BEACONS[::2], 0.1, 10, 3),
-        (RACKED, BEACONS[::2], 0.3, 5, 1.4),
+        (RACKED, BEACONS, 0.1, 10, 3),
+        (RACKED, BEACONS, 0.3, 5, 1.4),
     ],
 )
 def test_simulated_tracking_agrees_with_the_map_within_a_quarter(
@@ -41,6 +41,22 @@ def test_simulated_tracking_agrees_with_the_map_within_a_quarter(
     west = trial.places_m[:, 0] < 15
     for region in (covered, covered & west, covered & ~west):
         assert 0.75 < trial.ratio(tracked, region) < 1.25
+
+
+@pytest.mark.parametrize(("sigma", "rate_hz", "speed_mps"), [(0.1, 10, 3), (0.3, 5, 1.4)])
+def test_a_tag_that_leaves_a_blind_aisle_takes_a_second_to_agree_with_the_map(
+    sigma, rate_hz, speed_mps
+):
+    sensor, beacons = replace(SENSOR, sigma=sigma, rate_hz=rate_hz), BEACONS[::2]
+    single, tracked = maps(RACKED, sensor, beacons)
+    trial = drive(RACKED, sensor, beacons, speed_mps=speed_mps, tags=24, rounds=250, seed=3)
+    covered = (trial.expected_m(single) <= 3 * sigma).reshape(-1, 24)
+    settled = np.zeros_like(covered)
+    for now in range(rate_hz, len(covered)):
+        settled[now] = covered[now - rate_hz : now + 1].all(axis=0)
+    assert settled.mean() > 0.5
+    assert 0.75 < trial.ratio(tracked, settled.ravel()) < 1.25
+    assert trial.ratio(tracked, covered.ravel()) > 1.25  # the limit that the manual states
 
 
 def test_ultrasound_cones_agree_with_the_map_under_their_own_filter():
