@@ -1,6 +1,7 @@
 """The installation sheet's maps: the whole floor, and parts of it where labels would collide."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -41,12 +42,14 @@ def maps(
         clear = frame.difference(shapely.union_all(texts))  # a wall would strike out a label
         if frame.intersects(shapely.Point(0, 0)):
             marks = [*marks, Mark(0, 0, group="Origin (0, 0)")]
-        lines = [*_clipped(building, clear), *more, Line(frame.exterior.coords[:], "zone")]
+        edge = Line([(x_m, y_m) for x_m, y_m in frame.exterior.coords], "zone")
+        lines = [*_clipped(building, clear), *more, edge]
         lines.append(_scale_bar(frame, units))
         return Plan(f"{title}: {name}", lines, marks, units.length_unit)
 
     def labelled(which: NDArray[np.bool_]) -> list[Mark]:
-        return [Mark(beacons[i].x_m, beacons[i].y_m, labels[i]) for i in np.flatnonzero(which)]
+        chosen = compress(zip(beacons, labels, strict=True), which)
+        return [Mark(beacon.x_m, beacon.y_m, label) for beacon, label in chosen]
 
     counts = _division(places_m, size_m, max(map(len, labels)))
     if counts.prod() == 1:

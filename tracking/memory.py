@@ -114,8 +114,8 @@ class Memory:
         self.heard = pulses.merged(self.heard, heard)
         alike = {"installation": self._installation_id, "state": b"", "saved_in_pass": 0}
         columns = {name: [value] * len(heard) for name, value in alike.items()}
-        columns |= rows.by_column(_PULSE_FIELDS, heard.tolist())
-        rows.insert(TagState, columns, unique=["installation", "tag"], kept=alike)
+        heard_when = rows.by_column(_PULSE_FIELDS, heard.tolist())
+        rows.insert(TagState, {**columns, **heard_when}, unique=["installation", "tag"], kept=alike)
         return list(heard["id"].tolist())
 
     def _save_states(self, tags: list[int], number: int) -> None:

@@ -28,7 +28,8 @@ def trail_position() -> int:
 
 
 def is_edited_since(warehouse: Warehouse, sequence: int) -> bool:
-    kinds = [model._meta.model_name for model in (Warehouse, *MODELS.values())]
+    models: list[type[Audited]] = [Warehouse, *MODELS.values()]
+    kinds = [model._meta.model_name for model in models]
     later = AuditEntry.objects.filter(sequence__gt=sequence, object_type__in=kinds)
     return warehouse.pk in set(later.order_by().values_list("warehouse_id", flat=True))
 

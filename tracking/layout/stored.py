@@ -18,10 +18,11 @@ def published(warehouse: Warehouse) -> Layout:
         Beacon.objects.filter(installation__warehouse=warehouse.pk), document.Beacon, "installation"
     ):
         beacons.setdefault(beacon.pop("installation"), []).append(beacon)
+    aids: Any = LayoutAids.objects.filter(**here).values("plan", "planning").first() or {}
     return document.parse_layout(
         {
             **Warehouse.objects.values("outline_m", "ceiling_m").get(pk=warehouse.pk),
-            **(LayoutAids.objects.filter(**here).values("plan", "planning").first() or {}),
+            **aids,
             "zones": _values(Zone.objects.filter(**here), document.Zone),
             "walls": _values(Wall.objects.filter(**here), document.Wall),
             "racks": _values(Rack.objects.filter(**here), document.Rack),

@@ -11,7 +11,7 @@ from warehouse.models import Warehouse
 def problems_in_use(warehouse: Warehouse, layout: Layout, current: Layout) -> Iterator[Problem]:
     yield from _occupied_slots(warehouse, layout, current)
     kept = {each.id for each in layout.installations}
-    gone = [each.id for each in current.installations if each.id not in kept]
+    gone = [each.id for each in current.installations if each.id and each.id not in kept]
     for installation in Installation.objects.filter(pk__in=gone):
         if names := ", ".join(installation.connections.values_list("name", flat=True)):
             yield Problem(
@@ -37,7 +37,7 @@ def _occupied_slots(warehouse: Warehouse, layout: Layout, current: Layout) -> It
             yield Problem(f"Floor slot {name} cannot be deleted: it {why}", "floor_slot")
         elif rack_id in racks:
             index, rack = racks[rack_id]
-            if bay > rack.bays or level > rack.levels:
+            if (bay or 0) > rack.bays or level > rack.levels:
                 yield Problem(
                     f"Rack {rack.name} would lose slot {name}, which {why}", "rack", index
                 )

@@ -69,7 +69,8 @@ class Batch:
 
 
 def _insert(model: type[Audited], edits: list[_Edit]) -> None:
-    models.QuerySet(model).bulk_create([edit.row for edit in edits])
+    unguarded: models.QuerySet[Audited] = models.QuerySet(model)
+    unguarded.bulk_create([edit.row for edit in edits])
     relations = [field.name for field in model._meta.concrete_fields if field.is_relation]
     for edit in edits:
         assert edit.after

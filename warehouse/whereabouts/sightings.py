@@ -103,11 +103,11 @@ def record_sightings(warehouse_id: int, sightings: Sequence[Sighting]) -> None:
         Whereabouts, _FIELDS, pallet=pallet_ids, vehicle=vehicle_ids, carrier=vehicle_ids
     )
     known = {values[:2]: _Row(*values) for values in found}
-    cargo = defaultdict(list)
+    cargo: dict[int | None, list[_Row]] = defaultdict(list)
     for where in known.values():
         if where.carrier:
             cargo[where.carrier].append(where)
-    offsets_m = dict(rows.select(Vehicle, ["id", "load_offset_m"], id=cargo.keys()))
+    offsets_m = dict(rows.select(Vehicle, ["id", "load_offset_m"], id=vehicle_ids & cargo.keys()))
     unplaced = rows.select(Pallet, ["id", "departed_at"], id=pallet_ids - {k[0] for k in known})
     departed = {pk for pk, departed_at in unplaced if departed_at}
 
