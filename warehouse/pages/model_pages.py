@@ -13,6 +13,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst, slugify
 
 from warehouse.models import Audited
+from warehouse.pages import stale_forms
 from warehouse.pages.display import Column, Computed, Panel, facts, label_of, link, url_of
 from warehouse.pages.forms import EditForm, ReasonForm
 from warehouse.pages.lists import listing
@@ -149,7 +150,13 @@ class ModelPages:
     ) -> HttpResponse:
         form_class: Any = modelform_factory(self.model, self.form, fields=list(self.fields))
         form = form_class(visit.posted, instance=thing, initial=initial, visit=visit)
-        if submit(form, form.save):
+        stale_forms.stamp(form)
+
+        def save() -> None:
+            stale_forms.refuse_if_overtaken(form, thing)
+            form.save()
+
+        if submit(form, save):
             messages.success(visit.request, f"Saved {thing}.")
             return redirect(url_of(thing))
         return visit.render("pages/form.html", title=title, intro=self.intro, form=form, back=back)
