@@ -1,6 +1,5 @@
 """With no environment: one process on SQLite. DATABASE_URL and REDIS_URL switch to services."""
 
-import os
 from pathlib import Path
 from typing import Any
 
@@ -8,18 +7,19 @@ import dj_database_url
 import django_stubs_ext
 
 from palletwatch.api_settings import REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401
-from palletwatch.environment import data_dir, kept_secret, listed
-from warehouse.errors import InputError
+from palletwatch.environment import data_dir, kept_secret, read
 
 django_stubs_ext.monkeypatch()
 
 PACKAGE_DIR = Path(__file__).parent
+ENVIRONMENT = read()
+READ_ENVIRONMENT = read  # for the apps, which may not import this package
 DATA_DIR = data_dir()
-DATABASE_URL = os.environ.get("DATABASE_URL", "")
-REDIS_URL = os.environ.get("REDIS_URL", "")
+DATABASE_URL = ENVIRONMENT.database_url
+REDIS_URL = ENVIRONMENT.redis_url
 
-SECRET_KEY = os.environ.get("PALLETWATCH_SECRET_KEY") or kept_secret(DATA_DIR / "secret-key")
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *listed("PALLETWATCH_HOSTS")]
+SECRET_KEY = ENVIRONMENT.secret_key.get_secret_value() or kept_secret(DATA_DIR / "secret-key")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *ENVIRONMENT.hosts]
 
 INSTALLED_APPS = [
     "palletwatch",
@@ -83,8 +83,6 @@ TEMPLATES = [
 
 DATABASES: dict[str, Any]
 if DATABASE_URL:
-    if not DATABASE_URL.startswith(("postgres://", "postgresql://")):
-        raise InputError("DATABASE_URL: must start with postgresql://. Leave it unset for SQLite.")
     DATABASES = {"default": dj_database_url.parse(DATABASE_URL)}
 else:
     DATABASES = {
@@ -102,8 +100,6 @@ else:
 
 CHANNEL_LAYERS: dict[str, Any]
 if REDIS_URL:
-    if not DATABASE_URL:
-        raise InputError("REDIS_URL: workers need PostgreSQL, so set DATABASE_URL as well.")
     CHANNEL_LAYERS = {
         "default": {
             "BACKEND": "channels_redis.core.RedisChannelLayer",

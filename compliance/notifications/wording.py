@@ -1,9 +1,9 @@
 """What a message about alarms says."""
 
-import os
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.conf import settings
 from django.urls import reverse
 from django.utils import timezone
 
@@ -62,6 +62,6 @@ def for_people(alarm: Alarm, verb: str, entries: list[dict[str, Any]]) -> Messag
         lines += ["", f"Shelved until {until:%Y-%m-%d %H:%M %Z}: {alarm.shelved_because}"]
     elif verb == "cleared":  # it must not read as an all clear
         lines += ["", f"Alarms still active in {warehouse}: {warehouse.alarms.active().count()}."]
-    if site := os.environ.get("PALLETWATCH_URL", "").strip().rstrip("/"):
+    if site := settings.READ_ENVIRONMENT().url:
         lines += ["", site + reverse("alarm-detail", args=[warehouse.pk, entries[0]["id"]])]
     return Message(f"alarm.{verb}", subject, "\n".join(lines), {"alarms": entries})

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from palletwatch.environment import read_own
 from warehouse.errors import InputError
 
 
@@ -34,3 +35,4 @@ class Subcommands(click.Group):
 @click.version_option(package_name="palletwatch")
 def main() -> None:
     """Locate hazardous pallets, and raise an alarm when a storage rule is broken."""
+    read_own()

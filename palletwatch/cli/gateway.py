@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-import os
 import re
 import signal
 import threading
@@ -13,6 +12,7 @@ from typing import Any
 
 import click
 import httpx
+from pydantic import SecretStr
 
 from hardware.gateway.reader import Source, read
 from hardware.gateway.spool import Spool
@@ -20,6 +20,7 @@ from hardware.gateway.uplink import Uplink
 from hardware.mqtt_link import Broker
 from hardware.saved_text import text_blocks
 from hardware.serial_line import check_port_url
+from palletwatch.environment import read_own
 from warehouse.addresses import check_host, tls_context
 from warehouse.errors import InputError
 
@@ -63,7 +64,7 @@ def gateway(url: str, folder: Path, spool_mib: int, **options: Any) -> None:
     """
     url = _checked_url(url)
     source = _source(options)
-    token = _secret(options["token_file"], "PALLETWATCH_TOKEN").strip()
+    token = _secret(options["token_file"], read_own().token).strip()
     if not re.fullmatch(r"[!-~]{1,500}", token):
         raise InputError("Put the connection's ingest token in PALLETWATCH_TOKEN or --token-file.")
     client = httpx.Client(
@@ -116,12 +117,12 @@ def _source(options: dict[str, Any]) -> Source:
         options["mqtt_tls"] or bool(options["mqtt_ca"]),
         ca,
         options["mqtt_username"],
-        _secret(options["mqtt_password_file"], "PALLETWATCH_MQTT_PASSWORD"),
+        _secret(options["mqtt_password_file"], read_own().mqtt_password),
     )
 
 
-def _secret(path: Path | None, variable: str) -> str:
-    return _text(path).rstrip("\r\n") if path else os.environ.get(variable, "")
+def _secret(path: Path | None, variable: SecretStr) -> str:
+    return _text(path).rstrip("\r\n") if path else variable.get_secret_value()
 
 
 def _text(path: Path | None) -> str:

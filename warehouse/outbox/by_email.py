@@ -1,6 +1,5 @@
 """Plain-text e-mail, through the SMTP server that the environment names."""
 
-import os
 import smtplib
 import ssl
 from collections.abc import Mapping
@@ -10,26 +9,31 @@ from email.message import EmailMessage
 from email.policy import SMTP
 from email.utils import format_datetime
 
+from django.conf import settings
+
 from warehouse.errors import InputError
 from warehouse.models import Delivery
 from warehouse.models.destinations import mail_addresses
 from warehouse.outbox import sending
 from warehouse.outbox.sending import SendError
 
-_PORTS = {"starttls": 587, "tls": 465, "none": 25}
-
 
 def send(recipients: str, delivery: Delivery) -> None:
     addresses = [_ascii(address) for address in mail_addresses(recipients)]
-    host, port, security = _server()
-    sender = _sender()
+    given = settings.READ_ENVIRONMENT()
+    host, port, security = given.smtp_host, given.mail_port, given.smtp_security
+    if not host:
+        raise SendError(
+            "E-mail is not set up: set PALLETWATCH_SMTP_HOST and PALLETWATCH_MAIL_FROM."
+        )
+    sender = _sender(given.mail_from)
     message = _compose(delivery, sender, addresses)
     try:
         with closing(_connect(host, port, security)) as server:
             if security == "starttls":
                 server.starttls(context=ssl.create_default_context())
-            if user := _setting("SMTP_USER"):
-                server.login(user, os.environ.get("PALLETWATCH_SMTP_PASSWORD", ""))
+            if given.smtp_user:
+                server.login(given.smtp_user, given.smtp_password.get_secret_value())
             refused = server.send_message(message, sender, addresses)
             with suppress(OSError):  # it has taken the message
                 server.quit()
@@ -50,27 +54,9 @@ def send(recipients: str, delivery: Delivery) -> None:
         raise SendError(f"The mail server refused {_listed(refused)}. The others got it.", True)
 
 
-def _setting(name: str) -> str:
-    return os.environ.get(f"PALLETWATCH_{name}", "").strip()
-
-
-def _server() -> tuple[str, int, str]:
-    if not (host := _setting("SMTP_HOST")):
-        raise SendError(
-            "E-mail is not set up: set PALLETWATCH_SMTP_HOST and PALLETWATCH_MAIL_FROM."
-        )
-    security = _setting("SMTP_SECURITY").lower() or "starttls"
-    if security not in _PORTS:
-        raise SendError("PALLETWATCH_SMTP_SECURITY must be starttls, tls or none.")
-    port = _setting("SMTP_PORT") or str(_PORTS[security])
-    if not (port.isdecimal() and 1 <= int(port) <= 65535):
-        raise SendError("PALLETWATCH_SMTP_PORT must be a number from 1 to 65535.")
-    return host, int(port), security
-
-
-def _sender() -> str:
+def _sender(mail_from: str) -> str:
     try:
-        (address,) = mail_addresses(_setting("MAIL_FROM"))
+        (address,) = mail_addresses(mail_from)
     except (InputError, ValueError):
         raise SendError("PALLETWATCH_MAIL_FROM must be one e-mail address.") from None
     return _ascii(address)
