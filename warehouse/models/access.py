@@ -29,7 +29,7 @@ class UserManager(BaseUserManager["User"]):
 
 class User(Audited, AbstractBaseUser):
     warehouse_path = None
-    unaudited_fields = frozenset({"last_login"})
+    unaudited_fields = frozenset({"last_login", "reset_mailed_at"})
     secret_fields = frozenset({"password"})
 
     USERNAME_FIELD = "username"
@@ -46,6 +46,14 @@ class User(Audited, AbstractBaseUser):
         default=False,
         help_text="Administers every warehouse, the people and the hazard classes.",
     )
+    sso_identity = models.CharField(
+        "single sign-on identity",
+        max_length=1000,
+        blank=True,
+        db_index=True,
+        help_text="The provider's address, a space, and its id for this person.",
+    )
+    reset_mailed_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -71,6 +79,9 @@ class User(Audited, AbstractBaseUser):
         self.require_unique("username")
         if self.username.casefold() == Attribution().actor.casefold():
             raise ValidationError({"username": "The audit trail uses that name for the system."})
+        twins = User.objects.filter(sso_identity=self.sso_identity).exclude(pk=self.pk)
+        if self.sso_identity and twins.exists():
+            raise ValidationError("Another account has that single sign-on identity.")
         administrators = User.objects.filter(is_superuser=True, is_active=True)
         if not self.is_staff and list(administrators.values_list("pk", flat=True)) == [self.pk]:
             raise ValidationError({"is_superuser": "This is the only site administrator."})

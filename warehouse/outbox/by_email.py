@@ -2,12 +2,13 @@
 
 import smtplib
 import ssl
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing, suppress
 from email.header import Header
 from email.message import EmailMessage
 from email.policy import SMTP
-from email.utils import format_datetime
+from email.utils import format_datetime, formatdate, make_msgid
+from functools import partial
 
 from django.conf import settings
 
@@ -19,6 +20,22 @@ from warehouse.outbox.sending import SendError
 
 
 def send(recipients: str, delivery: Delivery) -> None:
+    _transmit(recipients, partial(_compose, delivery))
+
+
+def send_text(recipient: str, subject: str, text: str) -> None:
+    """At once, and without a delivery, so that no log holds the text."""
+
+    def compose(sender: str, addresses: list[str]) -> EmailMessage:
+        message = _letter(sender, addresses, subject, text)
+        message["Date"] = formatdate(usegmt=True)
+        message["Message-ID"] = make_msgid(domain=sender.split("@")[-1])
+        return message
+
+    _transmit(recipient, compose)
+
+
+def _transmit(recipients: str, compose: Callable[[str, list[str]], EmailMessage]) -> None:
     addresses = [_ascii(address) for address in mail_addresses(recipients)]
     given = settings.READ_ENVIRONMENT()
     host, port, security = given.smtp_host, given.mail_port, given.smtp_security
@@ -27,7 +44,7 @@ def send(recipients: str, delivery: Delivery) -> None:
             "E-mail is not set up: set PALLETWATCH_SMTP_HOST and PALLETWATCH_MAIL_FROM."
         )
     sender = _sender(given.mail_from)
-    message = _compose(delivery, sender, addresses)
+    message = compose(sender, addresses)
     try:
         with closing(_connect(host, port, security)) as server:
             if security == "starttls":
@@ -69,17 +86,22 @@ def _connect(host: str, port: int, security: str) -> smtplib.SMTP:
     return smtplib.SMTP(host, port, timeout=sending.TIMEOUT_S)
 
 
-def _compose(delivery: Delivery, sender: str, addresses: list[str]) -> EmailMessage:
+def _letter(sender: str, addresses: list[str], subject: str, text: str) -> EmailMessage:
     message = EmailMessage(SMTP.clone(cte_type="7bit", refold_source="none"))
     message["From"] = f"Palletwatch <{sender}>"
     message["To"] = ", ".join(addresses)
     # The newer folding starts some subjects on a second line, which reads back as a space.
-    message.set_raw("Subject", Header(_literal(delivery.subject), header_name="Subject").encode())
+    message.set_raw("Subject", Header(_literal(subject), header_name="Subject").encode())
+    message["Auto-Submitted"] = "auto-generated"
+    message.set_content(text)
+    return message
+
+
+def _compose(delivery: Delivery, sender: str, addresses: list[str]) -> EmailMessage:
+    message = _letter(sender, addresses, delivery.subject, delivery.text)
     message["Date"] = format_datetime(delivery.created_at)
     # With the row's number, or a mailbox would drop a redelivery as a duplicate.
     message["Message-ID"] = f"<{delivery.message_id.hex}.{delivery.pk}@{sender.split('@')[-1]}>"
-    message["Auto-Submitted"] = "auto-generated"
-    message.set_content(delivery.text)
     for file in delivery.attachments.order_by("pk"):
         main, _, sub = file.media_type.partition(";")[0].partition("/")
         message.add_attachment(
