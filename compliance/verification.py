@@ -79,6 +79,8 @@ def _verify_chain() -> Verdict:
         problem = f"Entry {end + 1} lies beyond the recorded end of the trail."
     elif absent := guards.missing(connection):
         problem = f"The chain holds, but its guard is gone: trigger {', '.join(absent)}."
+    elif absent := guards.missing(connection, guards.EVENTS):
+        problem = f"The chain holds, but stock events are unguarded: trigger {', '.join(absent)}."
     return Verdict(count, previous_hash, problem)
 
 
