@@ -35,6 +35,11 @@ class AuditEntry(models.Model):
             models.Index(fields=["object_type", "object_id"]),
             # Finds each thing's last edit before a moment without reading the entries.
             models.Index(fields=["warehouse_id", "action", "object_id", "sequence"]),
+            # Lists filter in it, newest first, and pass over entries without reading them.
+            models.Index(
+                name="audit_listing",
+                fields=["sequence", "time", "warehouse_id", "object_type", "route", "action"],
+            ),
         ]
 
     def __str__(self) -> str:
