@@ -76,6 +76,12 @@ class Process:
 @contextmanager
 def postgresql():
     """Yields the server's URL without a database name."""
+    with postgresql_process() as (url, _):
+        yield url
+
+
+@contextmanager
+def postgresql_process(**settings):
     debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True)
     programs = Path(require("initdb", *debian)).resolve().parent
     with tempfile.TemporaryDirectory(prefix="palletwatch-pg-") as folder:
@@ -89,6 +95,7 @@ def postgresql():
             [programs / "initdb", *setup, data], check=True, stdout=subprocess.DEVNULL, **options
         )
         listening = ["-h", "127.0.0.1", "-p", port, "-k", folder, "-c", "fsync=off"]
+        listening += [f"--{name}={value}" for name, value in settings.items()]
         server = Process(
             [programs / "postgres", "-D", data, *listening],
             Path(folder, "log"),
@@ -98,7 +105,7 @@ def postgresql():
         try:
             url = f"postgresql://palletwatch@127.0.0.1:{port}"
             eventually(lambda: psycopg.connect(f"{url}/postgres"), ignoring=[psycopg.Error]).close()
-            yield url
+            yield url, server
         finally:
             server.stop()
 
@@ -106,6 +113,12 @@ def postgresql():
 @contextmanager
 def redis_server():
     """Yields the server's URL."""
+    with redis_process() as (url, _):
+        yield url
+
+
+@contextmanager
+def redis_process():
     program, port = require("redis-server"), free_port()
     with tempfile.TemporaryDirectory(prefix="palletwatch-redis-") as folder:
         options = ["--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", folder]
@@ -114,6 +127,6 @@ def redis_server():
             url = f"redis://127.0.0.1:{port}/0"
             with redis.Redis.from_url(url) as client:
                 eventually(client.ping, ignoring=[redis.ConnectionError])
-            yield url
+            yield url, server
         finally:
             server.stop()
