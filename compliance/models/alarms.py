@@ -83,6 +83,8 @@ class Alarm(models.Model):
     remedy = models.TextField(blank=True)
     # Why it has not cleared although the finding is gone; empty while the finding stands.
     held_because = models.CharField(max_length=200, blank=True)
+    # The id of the last Change judged when those were rewritten, for another worker to ask by.
+    revision = models.BigIntegerField(default=0, db_default=0, editable=False)
 
     worst_status = models.CharField(max_length=16, choices=Status)
     began_at = models.DateTimeField()  # when the rule was first seen broken, before the delay
