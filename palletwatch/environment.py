@@ -8,6 +8,7 @@ import secrets
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
 
 import platformdirs
 from filelock import FileLock
@@ -43,12 +44,14 @@ class Environment(BaseModel):
     hosts: types.Hosts = ()
     secret_key: SecretStr = SecretStr("")
     url: types.WebAddress = ""
+    backlog_mb: Annotated[int, Field(ge=1, le=100_000)] = 250
 
     production: types.Switch = False
     proxies: types.Networks = ()
     metrics_token: types.Token = SecretStr("")
     log_format: Annotated[Literal["plain", "json"], types.LOWER] = "plain"
     log_level: Annotated[Literal["debug", "info", "warning", "error"], types.LOWER] = "warning"
+    heartbeat_file: Path | None = None
 
     smtp_host: types.Host = ""
     smtp_security: Annotated[Literal["starttls", "tls", "none"], types.LOWER] = "starttls"
@@ -56,6 +59,15 @@ class Environment(BaseModel):
     smtp_user: Annotated[str, BeforeValidator(str.strip)] = ""
     smtp_password: SecretStr = SecretStr("")
     mail_from: types.MailAddress = ""
+
+    oidc_issuer: types.WebAddress = ""
+    oidc_client_id: Annotated[str, BeforeValidator(str.strip)] = ""
+    oidc_client_secret: SecretStr = SecretStr("")
+
+    keep_inbox_minutes: Annotated[int, Field(ge=10, le=525_600)] = 60
+    keep_history_days: Annotated[int, Field(ge=1, le=36_500)] | None = None
+    keep_evidence_minutes: Annotated[int, Field(ge=1, le=720)] = 10
+    keep_deliveries_days: Annotated[int, Field(ge=1, le=36_500)] = 90
 
     token: SecretStr = SecretStr("")
     mqtt_password: SecretStr = SecretStr("")
@@ -68,6 +80,17 @@ class Environment(BaseModel):
     def _workers_have_postgresql(self) -> Self:
         if self.redis_url and not self.database_url:
             raise ValueError("REDIS_URL: workers need PostgreSQL, so set DATABASE_URL as well")
+        return self
+
+    @model_validator(mode="after")
+    def _single_sign_on_is_whole(self) -> Self:
+        names = ("oidc_issuer", "oidc_client_id", "oidc_client_secret")
+        missing = [name for name in names if not getattr(self, name)]
+        if 0 < len(missing) < len(names):
+            raise ValueError(f"PALLETWATCH_{missing[0].upper()}: single sign-on needs it")
+        issuer = urlsplit(self.oidc_issuer)
+        if issuer.scheme == "http" and issuer.hostname not in ("localhost", "127.0.0.1", "::1"):
+            raise ValueError("PALLETWATCH_OIDC_ISSUER: must start with https://")
         return self
 
     @model_validator(mode="after")

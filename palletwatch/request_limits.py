@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable, MutableMapping
 from tempfile import SpooledTemporaryFile
 from typing import Any
 
+from palletwatch.content_policy import POLICY
 from warehouse.sheets.inventory import MAX_BYTES as MAX_SHEET_BYTES
 
 MAX_API_BYTES = 1024 * 1024
@@ -70,5 +71,6 @@ async def _refuse(send: Send, limit_bytes: int) -> None:
     body = json.dumps({"detail": f"A request holds at most {limit_bytes:,} bytes."}).encode()
     # The connection stays open: closing it on a client that is still sending loses the answer.
     headers = [(b"content-type", b"application/json"), (b"content-length", b"%d" % len(body))]
+    headers.append((b"content-security-policy", POLICY.encode()))
     await send({"type": "http.response.start", "status": 413, "headers": headers})
     await send({"type": "http.response.body", "body": body})

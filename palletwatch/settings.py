@@ -1,13 +1,17 @@
 """With no environment: one process on SQLite. DATABASE_URL and REDIS_URL switch to services."""
 
+import re
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
 import django_stubs_ext
 
+from palletwatch import logs
 from palletwatch.api_settings import REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401
 from palletwatch.environment import data_dir, kept_secret, read
+from palletwatch.sign_in.settings import *  # noqa: F403
 
 django_stubs_ext.monkeypatch()
 
@@ -20,6 +24,16 @@ REDIS_URL = ENVIRONMENT.redis_url
 
 SECRET_KEY = ENVIRONMENT.secret_key.get_secret_value() or kept_secret(DATA_DIR / "secret-key")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *ENVIRONMENT.hosts]
+
+if ENVIRONMENT.production:
+    # Whether a request came by HTTPS, and from whom, is settled in `palletwatch.server`.
+    SECURE_SSL_HOST = urlsplit(ENVIRONMENT.url).netloc.lower().removesuffix(":443")
+    ALLOWED_HOSTS.append(re.sub(r":\d*$", "", SECURE_SSL_HOST))
+    CSRF_TRUSTED_ORIGINS = [f"https://{SECURE_SSL_HOST}"]
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "palletwatch",
@@ -34,6 +48,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "django_bootstrap5",
     "django_filters",
     "django_tables2",
@@ -46,6 +61,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "palletwatch.content_policy.add_policy",
     "django.middleware.security.SecurityMiddleware",
     "servestatic.middleware.ServeStaticMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -56,6 +72,8 @@ MIDDLEWARE = [
     "warehouse.audit.middleware.attribute_changes",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
+    "palletwatch.unavailable.AnswerUnavailable",
 ]
 
 ROOT_URLCONF = "palletwatch.urls"
@@ -128,14 +146,7 @@ STATIC_URL = "/static/"
 # Served from the installed packages, so that there is no collectstatic step.
 SERVESTATIC_USE_FINDERS = True
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}},
-}
+LOGGING = logs.configuration(ENVIRONMENT.log_format, ENVIRONMENT.log_level)
 
 BOOTSTRAP5 = {"set_placeholder": False}
 

@@ -1,9 +1,15 @@
 from django.urls import include, path
 
+handler500 = "palletwatch.unavailable.server_error"
+
+from palletwatch.metrics import metrics
+
 urlpatterns = [
+    path("metrics", metrics, name="metrics"),
     path("api/v1/", include("palletwatch.api")),
     path("", include("hardware.api.find3")),
     path("", include("hardware.api.omlox")),
     path("", include("palletwatch.live.urls")),
+    path("", include("palletwatch.sign_in.urls")),
     path("", include("palletwatch.pages")),
 ]

@@ -1,3 +1,6 @@
+import re
+from contextlib import contextmanager
+
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -47,18 +50,34 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
-@pytest.fixture
-def page(browser):
-    """Fails the test on an uncaught script error, or on a request to any other host."""
+@contextmanager
+def watched_page(browser):
+    """Fails on an uncaught script error, a request to any other host, or a breach of the policy."""
     faults = []
 
     def note_request(request):
         if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:")):
             faults.append(request.url)
 
+    def note_violation(message):
+        if re.search("Content.Security.Policy", message.text):
+            faults.append(f"{message.text} {message.location}")
+
     with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+        context.on("console", note_violation)
+        # Chromium logs nothing when a script catches its refused eval, but it still sends this.
+        context.add_init_script(
+            """addEventListener("securitypolicyviolation", (event) => console.debug(
+                `Content Security Policy: ${event.violatedDirective} ${event.blockedURI}`))"""
+        )
         page = context.new_page()
         page.on("pageerror", faults.append)
         page.on("request", note_request)
         yield page
     assert not faults
+
+
+@pytest.fixture
+def page(browser):
+    with watched_page(browser) as page:
+        yield page

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth import login, password_validation, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LoginView
@@ -89,6 +90,7 @@ class MembershipForm(EditForm):
 
 class SignIn(LoginView):
     def get_context_data(self, **context: Any) -> dict[str, Any]:
+        context["has_single_sign_on"] = bool(settings.ENVIRONMENT.oidc_issuer)
         return super().get_context_data(is_first_run=first_run_key() is not None, **context)
 
 
@@ -109,7 +111,7 @@ def first_run(request: HttpRequest, key: str) -> HttpResponse:
     posted = request.POST if request.method == "POST" else None
     form = FirstUserForm(posted, instance=User(is_superuser=True))
     if submit(form, create):
-        login(request, form.instance)
+        login(request, form.instance, "django.contrib.auth.backends.ModelBackend")
         return redirect("home")
     context = {"title": "Create the first administrator", "form": form, "button": "Create"}
     return render(request, "pages/form.html", context)
