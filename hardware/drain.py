@@ -74,7 +74,6 @@ def _track(installation_id: int) -> bool:
         intake.save(live.failed_tags)
     notes.save(installation)
     InboxCursor(installation=installation, last_batch_id=batches[-1].pk).save()
-    inbox.discard_old(installation.pk, batches[-1].pk)
     return True
 
 

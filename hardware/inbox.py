@@ -12,6 +12,7 @@ from django.db import transaction
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
+from hardware import backlog
 from hardware.models import Connection, InboxBatch
 from hardware.serial_line import Chunk
 from tracking.models import Installation
@@ -19,7 +20,6 @@ from warehouse import work
 from warehouse.locks import Lock, hold
 
 MAX_BATCH_BYTES = 1024 * 1024
-KEEP_TRACKED_S = 3600
 
 
 @contextmanager
@@ -32,7 +32,9 @@ def arriving(connection: Connection, data: bytes) -> Iterator[Chunk]:
 
 @transaction.atomic
 def receive(connection: Connection, chunks: Sequence[Chunk]) -> None:
+    """Raises OverloadError, and stores nothing, if too much is waiting."""
     hold(Lock.INBOX, connection.installation_id)
+    backlog.require_room(connection.installation_id)
     InboxBatch.objects.bulk_create(
         InboxBatch(
             installation_id=connection.installation_id,
@@ -55,10 +57,6 @@ def backlogs_s(installations: QuerySet[Installation]) -> dict[int, float]:
     return {pk: time.time() - oldest_s for pk, oldest_s in found if oldest_s is not None}
 
 
-def discard_old(installation_id: int, tracked_up_to_id: int) -> None:
-    tracked = InboxBatch.objects.filter(installation=installation_id, pk__lte=tracked_up_to_id)
-    limit_s = time.time() - KEEP_TRACKED_S
-    oldest = tracked.order_by("pk").values_list("pk", "received_s")
-    # Wait until a minute's worth is due, rather than deleting a row with every batch.
-    if (first := oldest.first()) and first[1] < limit_s - 60:
-        tracked.filter(pk__in=[pk for pk, at_s in oldest[:5000] if at_s < limit_s]).delete()
+def lag_s(warehouse_id: int) -> float:
+    """All that reached the warehouse longer ago than this has been tracked."""
+    return max([0.0, *backlogs_s(Installation.objects.filter(warehouse=warehouse_id)).values()])

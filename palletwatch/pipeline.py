@@ -14,7 +14,8 @@ from typing import NamedTuple
 from compliance import judge
 from compliance.notifications import siren_state
 from compliance.reports import schedule
-from hardware import drain, watchdog
+from hardware import drain, inbox, watchdog
+from palletwatch import retention
 from tracking import beacon_watch
 from tracking.handling import resting
 from tracking.handling import stage as handling
@@ -32,12 +33,13 @@ class Stage(NamedTuple):
 
 STAGES = {
     "track": Stage(drain.due, drain.drain),
-    "handle": Stage(handling.due, handling.handle),
+    "handle": Stage(handling.due, partial(handling.handle, tracking_lag_s=inbox.lag_s)),
     "book tags": Stage(resting.due, resting.book),
     "watch": Stage(watchdog.due, watchdog.watch),
     "judge": Stage(judge.due, judge.judge),
     "make reports": Stage(schedule.due, schedule.make, slow=True),
     jobs.STAGE: Stage(jobs.due, jobs.run, slow=True),
     "check beacons": Stage(beacon_watch.due, beacon_watch.check),
+    "prune": Stage(retention.due, retention.prune, slow=True),
     "deliver": Stage(delivering.due, partial(delivering.deliver, present=siren_state), slow=True),
 }

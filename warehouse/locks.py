@@ -17,6 +17,7 @@ class Lock(IntEnum):
     INBOX = 5  # appending to one installation's inbox
     EVENTS = 6  # the next number in the stock book
     JOBS = 7  # claiming a job
+    PRUNING = 8  # one warehouse's history of places
 
 
 def hold(lock: Lock, key: int = 0) -> None:

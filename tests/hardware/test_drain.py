@@ -9,6 +9,7 @@ from django.utils import timezone
 from hardware import drain, inbox
 from hardware.contract import drivers
 from hardware.models import InboxBatch
+from hardware.retention import discard_tracked
 from hardware.serial_line import Chunk
 from palletwatch.health import problems
 from tests import factories
@@ -110,4 +111,5 @@ def test_only_old_tracked_bytes_are_discarded(gateway, monkeypatch):
     monkeypatch.setattr(drain, "MAX_PASS_BATCHES", 2)
     inbox.receive(gateway, [Chunk(time.time() - 7200, b"%d" % number) for number in range(3)])
     assert drain.drain(gateway.installation_id)
+    assert not discard_tracked(keep_s=3600)
     assert [bytes(batch.data) for batch in InboxBatch.objects.all()] == [b"2"]

@@ -11,6 +11,7 @@ from warehouse.models.files import PendingImport, PlanImage, SafetyDataSheet
 from warehouse.models.jobs import Job
 from warehouse.models.materials import HazardClass, Material
 from warehouse.models.pallets import Pallet, PalletLine, Vehicle
+from warehouse.models.pruning import PrunedSpan
 from warehouse.models.racks import Rack, Slot
 from warehouse.models.site import LayoutPart, Wall, Warehouse, Zone
 from warehouse.models.whereabouts import PastWhereabouts, Source, Whereabouts
@@ -38,6 +39,7 @@ __all__ = [
     "PastWhereabouts",
     "PendingImport",
     "PlanImage",
+    "PrunedSpan",
     "Rack",
     "Role",
     "SafetyDataSheet",

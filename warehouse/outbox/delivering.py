@@ -22,7 +22,6 @@ logger = logging.getLogger(__name__)
 LEASE = timedelta(minutes=2)
 MAX_PAUSE_S = 60
 PATIENCE = timedelta(hours=24)
-KEPT_FOR = timedelta(days=90)
 
 Present = Callable[[Destination], Mapping[str, Any]]
 
@@ -109,4 +108,3 @@ def _note_failure(delivery: Delivery, failure: SendError) -> None:
 def _finish(delivery: Delivery, state: Delivery.State, error: str) -> None:
     now = timezone.now()
     _unchanged(delivery).update(state=state, error=error, finished_at=now, in_flight=False)
-    Delivery.objects.filter(created_at__lt=now - KEPT_FOR, finished_at__lt=now - KEPT_FOR).delete()
