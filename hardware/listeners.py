@@ -31,12 +31,13 @@ class _Listener:
     thread: threading.Thread
 
 
-def listen(stop: threading.Event) -> None:
+def listen(stop: threading.Event, on_poll: Callable[[], None] = lambda: None) -> None:
     listeners: dict[int, _Listener] = {}
     while not stop.is_set():
         try:
             wanted = Connection.objects.filter(enabled=True, transport__in=_LINKS)
             _follow(listeners, {connection.pk: connection for connection in wanted})
+            on_poll()
         except db.Error as error:
             logger.warning("Cannot read the connections: %s", error)
             db.connection.close()

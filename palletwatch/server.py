@@ -18,7 +18,8 @@ from warehouse import push
 from warehouse.errors import InputError
 
 MAX_WEBSOCKET_MESSAGE_BYTES = 4096
-POOL = {"min_size": 4, "max_size": 32, "timeout": 10}
+# Left to reconnect for long, the pool pauses for minutes. Once it gives up, a request tries anew.
+POOL = {"min_size": 4, "max_size": 32, "timeout": 5, "reconnect_timeout": 2}
 
 
 def bind(host: str, port: int) -> socket.socket:
@@ -60,6 +61,7 @@ def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
         lifespan="off",
         log_config=None,
         access_log=False,
+        forwarded_allow_ips=list(settings.ENVIRONMENT.proxies) or None,
         ws_max_size=MAX_WEBSOCKET_MESSAGE_BYTES,
         timeout_graceful_shutdown=3,
     )

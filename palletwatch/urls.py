@@ -1,8 +1,8 @@
 from django.urls import include, path
 
-handler500 = "palletwatch.unavailable.server_error"
-
 from palletwatch.metrics import metrics
+
+handler500 = "palletwatch.unavailable.server_error"
 
 urlpatterns = [
     path("metrics", metrics, name="metrics"),

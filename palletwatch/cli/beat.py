@@ -1,15 +1,12 @@
 import click
-from django import db
 
-from palletwatch.startup import require_services, start_django
+from palletwatch.startup import start_service
 
 
 @click.command()
 def beat() -> None:
     """Run the clock that has the workers sweep for lost work and silent tags."""
-    start_django()
-    require_services()
-    db.connection.close()
-    from palletwatch.celery import app
+    start_service()
+    from palletwatch.celery_running import run_beat
 
-    app.start(["--quiet", "beat", "--scheduler", "celery.beat:Scheduler"])
+    run_beat()

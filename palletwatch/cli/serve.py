@@ -1,4 +1,5 @@
 import click
+from django.conf import settings
 
 from palletwatch.startup import migrate, start_django
 
@@ -14,7 +15,8 @@ def serve(port: int, host: str) -> None:
 
     listener = server.bind(host, port)
     migrate()
-    address = server.address_of(listener)
+    given = settings.ENVIRONMENT
+    address = given.url if given.production else server.address_of(listener)
     lines = [f"Palletwatch is at {address}/"]
     if path := first_run_path():
         lines.append(f"Create the first administrator at {address}{path}")
