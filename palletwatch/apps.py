@@ -1,14 +1,16 @@
 from django.apps import AppConfig
 from django.conf import settings
+from django.db.backends.signals import connection_created
 
-from warehouse import work
+from warehouse import heartbeat, work
 
 
 class PalletwatchConfig(AppConfig):
     name = "palletwatch"
 
     def ready(self) -> None:
+        connection_created.connect(heartbeat.watch)
         if settings.REDIS_URL:
-            from palletwatch.celery import send
+            from palletwatch.celery import nudge
 
-            work.waiting.connect(send)
+            work.waiting.connect(nudge)

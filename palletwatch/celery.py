@@ -1,5 +1,6 @@
 """The pipeline on Celery workers. A message only says "there is work"."""
 
+import logging
 import time
 from functools import cache, lru_cache
 from typing import Any
@@ -9,6 +10,7 @@ from celery import Celery, signals
 from django import db
 from django.conf import settings
 from kombu import Queue
+from kombu.exceptions import OperationalError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
@@ -18,9 +20,15 @@ from palletwatch.aside import run_aside
 from palletwatch.pipeline import STAGES, SWEEP_INTERVAL_S
 from tracking.live import prepare_filters
 
+logger = logging.getLogger(__name__)
+
 # A later sweep repeats whatever an older message asked for.
 MESSAGE_EXPIRY_S = 10
 QUEUE_KEPT_S = 5  # how long a process goes on sending an installation to the same queue
+REDIS_TIMEOUT_S = 0.5
+REDIS_REST_S = 5  # how long a process leaves its messages to the sweep after one has failed
+
+_rest_until_s = 0.0
 
 app = Celery("palletwatch", broker=settings.REDIS_URL)
 app.conf.update(
@@ -30,7 +38,7 @@ app.conf.update(
     task_publish_retry=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    broker_transport_options={"socket_connect_timeout": 2, "max_retries": 0},
+    broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0},
     worker_prefetch_multiplier=1,
     CELERY_DB_REUSE_MAX=100_000,  # else Celery connects anew for every task
     worker_hijack_root_logger=False,
@@ -56,11 +64,28 @@ def run_stage(stage: str, key: int) -> None:
 @app.task(name="palletwatch.sweep")
 def sweep() -> None:
     for name, stage in STAGES.items():
-        for key in stage.due():
+        try:
+            keys = stage.due()
+        except Exception:
+            logger.exception("The stage %s failed, and the next sweep will try it again", name)
+            db.connection.close()
+            continue
+        for key in keys:
             send(name, key)
 
 
-def send(stage: str, key: int, **_: Any) -> None:
+def nudge(stage: str, key: int, **_: Any) -> None:
+    """Send after a commit. Someone may be waiting for an answer, so a dead Redis is left alone."""
+    global _rest_until_s
+    if time.monotonic() >= _rest_until_s:
+        try:
+            send(stage, key)
+        except (redis.RedisError, OperationalError) as error:
+            _rest_until_s = time.monotonic() + REDIS_REST_S
+            logger.warning("Cannot reach Redis, so work waits for a sweep: %s", error)
+
+
+def send(stage: str, key: int) -> None:
     """Unless such a message is waiting. Its marker soon expires, in case it has been lost."""
     if _redis().set(_marker(stage, key), 1, nx=True, px=round(1000 * SWEEP_INTERVAL_S)):
         queue = _queue(stage, key, time.monotonic() // QUEUE_KEPT_S)
@@ -74,7 +99,10 @@ def _marker(stage: str, key: int) -> str:
 @cache
 def _redis() -> redis.Redis:
     return redis.Redis.from_url(
-        settings.REDIS_URL, socket_timeout=2, socket_connect_timeout=2, retry=Retry(NoBackoff(), 1)
+        settings.REDIS_URL,
+        socket_timeout=REDIS_TIMEOUT_S,
+        socket_connect_timeout=REDIS_TIMEOUT_S,
+        retry=Retry(NoBackoff(), 1),
     )
 
 

@@ -91,9 +91,15 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "warehouse": warehouse,
         "warehouses": rights.visible(Warehouse),
         "menus": _menus(rights, warehouse.pk) if warehouse else [],
-        "problems": health.problems([warehouse.pk]) if warehouse and is_warehouse_page else [],
+        "problems": _problems(warehouse.pk, is_warehouse_page) if warehouse else [],
     }
     return {"nav": nav}
+
+
+def _problems(warehouse_id: int, is_warehouse_page: bool) -> list[health.Problem]:
+    """A stall comes first, and shows even on a page that belongs to no warehouse."""
+    found = sorted(health.problems([warehouse_id]), key=lambda problem: not problem.stalled)
+    return [problem for problem in found if problem.stalled or is_warehouse_page]
 
 
 def _menus(rights: Rights, warehouse_id: int) -> list[tuple[str, list[tuple[str, str]]]]:

@@ -4,6 +4,7 @@ from django.test import TransactionTestCase
 from hypothesis import settings
 
 from compliance import judge
+from hardware import backlog
 from tracking import live, rosters
 from warehouse.audit import guards
 
@@ -16,6 +17,7 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _new_worker():
     """Ids repeat from test to test, so what a worker keeps warm must not carry over."""
+    backlog._measured.clear()
     live._warm.clear()
     rosters.sites.clear()
     rosters.tag_ids.clear()

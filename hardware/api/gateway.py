@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from hardware import receipts
-from hardware.api.ingest import fed_connection
+from hardware.api.feeding import fed_connection
 from hardware.gateway.spool import MAX_BATCH_CHUNKS
 from hardware.models import Connection, ConnectionState
 from hardware.outlet import Chunk

@@ -2,22 +2,19 @@
 
 from typing import Any
 
-from django.http import HttpRequest
-from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework.exceptions import PermissionDenied, ValidationError
+from rest_framework.exceptions import ValidationError
 from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from hardware import inbox, receipts
+from hardware.api import feeding
 from hardware.models import Connection
-from warehouse.access import Rights
 from warehouse.api.authentication import BearerAuthentication, rights_of
-from warehouse.api.errors import ConflictError, TooLargeError
-from warehouse.models import ApiToken
+from warehouse.api.errors import ConflictError
 
 KEY_HEADER = "Idempotency-Key"
 MAX_KEY_CHARS = 200
@@ -51,8 +48,8 @@ class IngestView(APIView):
 
         202 means that they are stored. What the driver refuses shows in the connection's `rejects`.
         """
-        connection = fed_connection(rights_of(request), pk, Connection.Transport.HTTP)
-        body = _body(request._request)
+        connection = feeding.fed_connection(rights_of(request), pk, Connection.Transport.HTTP)
+        body = feeding.read_body(request._request)
         key = request.headers.get(KEY_HEADER)
         if key is not None and not (0 < len(key) <= MAX_KEY_CHARS and key.isprintable()):
             raise ValidationError(
@@ -64,28 +61,3 @@ class IngestView(APIView):
             elif not receipts.receive_keyed(connection, chunk, key):
                 raise ConflictError(f"That {KEY_HEADER} has been used for another body.")
         return Response(status=202)
-
-
-def fed_connection(rights: Rights, pk: int, transport: Connection.Transport) -> Connection:
-    if rights.token and rights.token.scope == ApiToken.Scope.INGEST:
-        if rights.token.connection_id != pk:
-            raise PermissionDenied("This token can only send readings to its connection.")
-        rights = Rights(rights.user)
-    connection = get_object_or_404(rights.visible(Connection).select_related("installation"), pk=pk)
-    if not rights.may_edit(connection):
-        raise PermissionDenied("Sending readings takes an administrator's ingest or write token.")
-    if connection.transport != transport:
-        way = "an HTTP" if transport == Connection.Transport.HTTP else f"a {transport.value}"
-        raise ConflictError(f"{connection} is not {way} connection.")
-    if not connection.enabled:
-        raise ConflictError(f"{connection} is switched off.")
-    return connection
-
-
-def _body(request: HttpRequest) -> bytes:
-    body = request.read(inbox.MAX_BATCH_BYTES + 1)
-    if not body:
-        raise ValidationError({"detail": "The body is empty."})
-    if len(body) > inbox.MAX_BATCH_BYTES:
-        raise TooLargeError(f"A request holds at most {inbox.MAX_BATCH_BYTES:,} bytes.")
-    return body

@@ -12,6 +12,7 @@ from typing import Any
 import httpx
 
 from hardware.gateway.spool import Batch, Spool
+from hardware.outlet import SHOW_LOSS_S
 from hardware.screening import printable
 
 logger = logging.getLogger(__name__)
@@ -22,7 +23,6 @@ HEARTBEAT_S = 5.0
 FIRST_RETRY_S = 0.5
 LONGEST_RETRY_S = 10.0
 LONGEST_RETRY_AFTER_S = 3600.0
-SHOW_LOSS_S = 600.0
 
 
 class _RefusedError(Exception):

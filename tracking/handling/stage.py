@@ -1,6 +1,6 @@
 """The pipeline stage that works through one vehicle's reports. A pass is one transaction."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import nullcontext
 from datetime import timedelta
 
@@ -43,14 +43,18 @@ def behind(warehouse_ids: Collection[int]) -> list[tuple[int, str]]:
 
 
 @transaction.atomic
-def handle(vehicle_id: int) -> bool:
-    """True if more can be done now. The sweep returns to what waits for a position or a scan."""
+def handle(vehicle_id: int, tracking_lag_s: Callable[[int], float] = lambda _: 0.0) -> bool:
+    """True if more can be done now. The sweep returns to what waits for a position or a scan.
+
+    Either may be in the inbox, so a wait is longer by the `tracking_lag_s` of the warehouse.
+    """
     hold(Lock.AUDIT)
     vehicle = Vehicle.objects.filter(pk=vehicle_id).first()
     pending = list(vehicle.reports.filter(is_pending=True)[:BATCH]) if vehicle else []
     if vehicle is None or not pending:
         return False
     hold(Lock.WAREHOUSE, vehicle.warehouse_id)
+    lag_s = tracking_lag_s(vehicle.warehouse_id)
     reports, settled = _around(vehicle, pending[0], pending[-1])
     trips = trips_of([each for each in reports if each.pk not in settled or each is reports[0]])
     trip_of = {report.pk: trip for trip in trips for report in trip.ends}
@@ -60,7 +64,7 @@ def handle(vehicle_id: int) -> bool:
         for report in reports:
             if report.kind in (Kind.LIFT, Kind.PUT_DOWN) and report.pk not in settled:
                 height_m = fork_height_m(report, notes)
-                if not _work_on(report, trip_of.get(report.pk), height_m):
+                if not _work_on(report, trip_of.get(report.pk), height_m, lag_s):
                     return False
     vehicle.reports.filter(pk__in=done).update(is_pending=False)
     long_ago = timezone.now() - HEIGHTS_KEPT
@@ -86,14 +90,16 @@ def _around(
     return [start, *heights, *later], {each.pk for each in (start, *heights)}
 
 
-def _work_on(report: VehicleReport, trip: Trip | None, height_m: float | None) -> bool:
+def _work_on(
+    report: VehicleReport, trip: Trip | None, height_m: float | None, lag_s: float
+) -> bool:
     """Book it, if it is new or what it rests on has changed. False if it has to wait."""
     basis = _basis(report, trip, height_m) if trip else ECHO
     if basis == report.basis and not VehicleReport.objects.filter(pk=report.pk, is_pending=True):
         return True
     verdict = Verdict()
     if trip:
-        waited_s = abs((timezone.now() - report.received_at).total_seconds())
+        waited_s = abs((timezone.now() - report.received_at).total_seconds()) - lag_s
         is_new, is_bare = not report.basis, not (trip.labels or trip.put_down or trip.next_lift)
         if is_new and is_bare and waited_s < SCAN_WAIT_S:
             return False
