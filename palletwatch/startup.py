@@ -14,6 +14,7 @@ from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
 from palletwatch import heartbeat, logs
+from palletwatch.backup import counters
 from warehouse.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -34,7 +35,7 @@ def start_django() -> None:
 
 
 def migrate() -> None:
-    with FileLock(settings.DATA_DIR / "migrate.lock"), _alone_in_the_database():
+    with FileLock(settings.DATA_DIR / "migrate.lock"), _alone_in_the_database(), counters.kept():
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 

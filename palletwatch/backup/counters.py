@@ -4,7 +4,8 @@ The highest id in a table will not do for one: the trail and the history name de
 id, and an inbox whose ids fell behind its cursor would never be tracked.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from django.db import connection
 
@@ -46,3 +47,15 @@ def advance(wanted: Mapping[str, int]) -> None:
             else:
                 cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
                 cursor.execute("INSERT INTO sqlite_sequence VALUES (%s, %s)", [table, last_id])
+
+
+@contextmanager
+def kept() -> Iterator[None]:
+    """A migration on SQLite alters a table by copying it, which loses its counter."""
+    before = last_ids() if connection.vendor == "sqlite" else {}
+    try:
+        yield
+    finally:
+        if before:
+            tables = connection.introspection.table_names()
+            advance({table: before[table] for table in tables if table in before})

@@ -12,6 +12,7 @@ from compliance.models import Alarm
 from palletwatch.replay.scenes import scene_at
 from warehouse.errors import InputError
 from warehouse.history import Moment, first_time
+from warehouse.history.pruning import pruned_at
 from warehouse.pages.visit import Visit
 
 MAX_OFFERED_ALARMS = 100
@@ -40,10 +41,24 @@ def moment(visit: Visit) -> HttpResponse:
         "note": "The record begins here." if asked <= first else "",
         **scene_at(Moment(visit.warehouse.pk, time)),
     }
+    message["pruned"] = _pruning_notice(visit.warehouse.pk, time)
     if asked > last:
         message["note"] = "The record ends here."
     text = json.dumps(message, separators=(",", ":")).replace("<", r"\u003c")
     return HttpResponse(text, content_type="application/json")
+
+
+def _pruning_notice(warehouse_id: int, time: datetime) -> str:
+    span = pruned_at(warehouse_id, time)
+    if span is None:
+        return ""
+    start, end = (
+        f"{timezone.localtime(each):%Y-%m-%d %H:%M:%S}" for each in (span.start, span.end)
+    )
+    return (
+        f"Places from {start} to {end} are no longer kept, so none is drawn."
+        " The floor was not empty. The inventory and the alarms are as recorded."
+    )
 
 
 def _asked_time(visit: Visit) -> datetime:

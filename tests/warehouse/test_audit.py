@@ -109,6 +109,11 @@ def test_verify_names_the_first_bad_entry(statements, problem):
     assert problem in verify().problem
 
 
+def test_unguarded_stock_events_are_noticed():
+    guards.remove(connection, guards.EVENTS)
+    assert "stock events are unguarded: trigger events_no_" in verify().problem
+
+
 def test_an_entry_rewritten_with_its_hash_breaks_the_next():
     guards.remove(connection)
     entry = AuditEntry.objects.get(sequence=5)

@@ -8,6 +8,7 @@ from django.db import connection
 from django.db.models import OuterRef, Subquery
 
 from warehouse.history.moments import Moment, chunks
+from warehouse.history.pruning import pruned_at
 from warehouse.models import PastWhereabouts, Source, Whereabouts
 from warehouse.models.whereabouts import MEASURED_SOURCES
 
@@ -22,7 +23,7 @@ class PastPlace(NamedTuple):
 
 
 def places_at(moment: Moment, kind: Kind, ids: Collection[int]) -> dict[int, PastPlace]:
-    """Those with no place are left out."""
+    """Those with no place are left out, and all are if the moment has been pruned."""
     found = {}
     for chunk in chunks(ids):
         for entry, heard_until in _entries(moment.time, kind, chunk):
@@ -35,7 +36,8 @@ def places_at(moment: Moment, kind: Kind, ids: Collection[int]) -> dict[int, Pas
                 silence_s = (moment.time - observed_at).total_seconds()
                 is_silent = silence_s > moment.warehouse.stale_after_s
             found[getattr(entry, f"{kind}_id")] = PastPlace(entry, observed_at, is_silent)
-    return found
+    # Asked last, since entries may be removed while they are being read.
+    return {} if pruned_at(moment.warehouse_id, moment.time) else found
 
 
 def _entries(

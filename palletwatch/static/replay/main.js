@@ -25,6 +25,7 @@ function onMoment(moment, asked, isLast) {
   setText(byId("error"), "");
   setText(byId("shown-time"), moment.label);
   setText(byId("note"), moment.note);
+  setText(byId("pruned"), moment.pruned);
   if (isLast) {
     wanted_s = moment.at_s;
     typed.value = moment.local;
@@ -64,8 +65,8 @@ function render() {
   if (!shown) return;
   setChildren(byId("alarms"), panels.alarms(shown.alarms, scene, page.dataset));
   setChildren(byId("rules"), panels.rules(shown.rules));
-  setChildren(byId("inventory"), panels.inventory(scene, byId("search").value));
-  const details = panels.details(selection(), scene);
+  setChildren(byId("inventory"), panels.inventory(scene, byId("search").value, shown.pruned));
+  const details = panels.details(selection(), scene, shown.pruned);
   setChildren(byId("details"), details);
   byId("details").closest("section").hidden = !details.length;
   plan.redraw();

@@ -27,7 +27,7 @@ export function alarms({ active, listed }, scene, urls) {
 export const rules = (names) =>
   names.length ? names.map((name) => element("li", "", name)) : [element("li", "text-danger", "None was switched on.")];
 
-export function inventory(scene, search) {
+export function inventory(scene, search, pruned) {
   const words = ({ code, lines }) => [code, ...lines.flatMap(({ material, hazards }) => [material, ...hazards])];
   const found = [...scene.pallets.values()]
     .filter((pallet) => words(pallet).join(" ").toLowerCase().includes(search.trim().toLowerCase()))
@@ -35,16 +35,16 @@ export function inventory(scene, search) {
   const rows = found.slice(0, MAX_LISTED_PALLETS).map((pallet) => {
     const button = element("button", "btn btn-link", pallet.code);
     button.value = pallet.id;
-    return element("div", "replay-pallet", button, ...contents(pallet), ...where(pallet.place, scene));
+    return element("div", "replay-pallet", button, ...contents(pallet), ...where(pallet.place, scene, pruned));
   });
   const total = count(scene.pallets.size, "pallet");
   return [muted(rows.length < scene.pallets.size ? `${rows.length} of ${total} listed.` : `${total}.`), ...rows];
 }
 
-export function details({ pallets, vehicles }, scene) {
+export function details({ pallets, vehicles }, scene, pruned) {
   return [
-    ...pallets.flatMap((one) => [element("h3", "", one.code), ...contents(one), ...where(one.place, scene)]),
-    ...vehicles.flatMap((one) => [element("h3", "", one.name), ...where(one.place, scene)]),
+    ...pallets.flatMap((one) => [element("h3", "", one.code), ...contents(one), ...where(one.place, scene, pruned)]),
+    ...vehicles.flatMap((one) => [element("h3", "", one.name), ...where(one.place, scene, pruned)]),
   ];
 }
 
@@ -53,7 +53,8 @@ function contents({ lines }) {
   return lines.map(({ material, amount }) => element("p", "", `${material}, ${amount ?? "quantity unknown"}`));
 }
 
-function where(place, scene) {
+function where(place, scene, pruned) {
+  if (pruned) return [doubt("Its place is no longer kept.")];
   if (!place) return [doubt("Its place was not known.")];
   const size = (metres) => length(metres, scene.layout);
   const source = [SOURCES[place.source], place.holder].filter(Boolean).join(" ");
