@@ -1,5 +1,6 @@
 """A process that answers no HTTP shows that it works by touching a file."""
 
+import os
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -14,8 +15,8 @@ def begin() -> None:
     """An earlier run's file must not speak for this one."""
     if path := read_own().heartbeat_file:
         try:
-            path.touch()
-            path.unlink()
+            path.open("a").close()
+            os.utime(path, (0, 0))
         except OSError as error:
             raise InputError(
                 f"PALLETWATCH_HEARTBEAT_FILE: cannot write {path}: {error.strerror}."
@@ -30,6 +31,7 @@ def touch() -> None:
 
 def age_s(path: Path) -> float | None:
     try:
-        return time.time() - path.stat().st_mtime
+        touched_s = path.stat().st_mtime
     except OSError:
         return None
+    return time.time() - touched_s if touched_s else None
