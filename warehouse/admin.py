@@ -13,6 +13,7 @@ from django.shortcuts import redirect
 from warehouse import models
 from warehouse.audit.context import attributed
 from warehouse.pages.forms import AuditedForm, ReasonForm
+from warehouse.pages.paging import KeyPaginator
 from warehouse.pages.visit import REFUSALS, View, refusal_text
 
 
@@ -28,10 +29,22 @@ def _guarded(view: View, request: HttpRequest, *args: Any, **options: Any) -> Ht
         return redirect(request.path)
 
 
+# A menu of these would be too long, so the admin takes an id and offers its look-up window.
+_MANY = {"pallet", "tag", "vehicle", "material", "user"}
+
+
 class AuditedAdmin(admin.ModelAdmin[Any]):
     form = AuditedForm
     actions = None
+    paginator = KeyPaginator
+    show_full_result_count = False
     delete_confirmation_template = "pages/admin_delete.html"
+
+    def __init__(self, model: Any, site: admin.AdminSite) -> None:
+        super().__init__(model, site)
+        relations = [field.name for field in model._meta.fields if field.is_relation]
+        self.raw_id_fields = [name for name in relations if name in _MANY]  # type: ignore[misc]
+        self.list_select_related = relations  # type: ignore[misc]  # their names are in its own
 
     def changeform_view(self, request: HttpRequest, *args: Any, **options: Any) -> HttpResponse:
         return _guarded(super().changeform_view, request, *args, **options)
@@ -72,5 +85,8 @@ admin.site.register(
     models.ApiToken, CredentialAdmin, readonly_fields=["user", "scope", "warehouse", "revoked_at"]
 )
 admin.site.register(
-    models.AuditEntry, ReadOnlyAdmin, list_display=["sequence", "time", "action", "object_name"]
+    models.AuditEntry,
+    ReadOnlyAdmin,
+    list_display=["sequence", "time", "action", "object_name"],
+    sortable_by=["sequence"],
 )

@@ -1,13 +1,16 @@
 """Pages for browsing and verifying the audit trail."""
 
+from datetime import date, datetime, time
 from typing import Any
 
 import django_filters
 from django import forms
 from django.contrib import messages
+from django.db import connection
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
 
 from compliance import verification
 from compliance.pages.reports import download
@@ -31,26 +34,44 @@ def _visible(visit: Visit) -> QuerySet[AuditEntry]:
     return AuditEntry.objects.filter(Q(warehouse_id__in=list(visit.rights.roles)) | _CATALOGUE)
 
 
-def _day_filter(label: str, lookup: str) -> django_filters.DateFilter:
+def _day_filter(label: str, lookup: str, edge: time) -> django_filters.DateFilter:
+    def bounded(rows: QuerySet[Any], _: str, day: date) -> QuerySet[Any]:
+        # Not `time__date`, which no index serves. The first and last days have no time in UTC.
+        day = min(max(day, date(2, 1, 1)), date(9998, 12, 31))
+        local = datetime.combine(day, edge, timezone.get_current_timezone())
+        return rows.filter(**{f"time__{lookup}": local.replace(fold=edge == time.max)})
+
     widget = forms.DateInput({"type": "date"})
-    return django_filters.DateFilter("time", f"date__{lookup}", label=label, widget=widget)
+    return django_filters.DateFilter(method=bounded, label=label, widget=widget)
+
+
+def _kinds() -> list[str]:
+    """Hops along the index from each to the next, where DISTINCT would read every entry."""
+    least = f"SELECT MIN(object_type) FROM {AuditEntry._meta.db_table}"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"WITH RECURSIVE kinds (kind) AS (SELECT ({least}) UNION ALL"
+            f" SELECT ({least} WHERE object_type > kind) FROM kinds WHERE kind IS NOT NULL)"
+            " SELECT kind FROM kinds WHERE kind IS NOT NULL"
+        )
+        return [kind for (kind,) in cursor.fetchall()]
 
 
 def show_list(visit: Visit) -> HttpResponse:
     # Leaving out the other warehouses, rather than picking this one, keeps deleted ones in sight.
     others = [pk for pk in visit.rights.roles if pk != visit.warehouse.pk]
     rows = _visible(visit).exclude(warehouse_id__in=others)
-    kinds = rows.order_by("object_type").values_list("object_type", "object_type").distinct()
     filters = {
-        "object_type": choice_filter("object_type", "Kind", list(kinds)),
+        "object_type": choice_filter("object_type", "Kind", [(kind, kind) for kind in _kinds()]),
         "route": choice_filter("route", "Route", [(route, route) for route in _ROUTES]),
-        "since": _day_filter("From", "gte"),
-        "until": _day_filter("To", "lte"),
+        "since": _day_filter("From", "gte", time.min),
+        "until": _day_filter("To", "lte", time.max),
         "first": django_filters.NumberFilter("sequence", "gte", label="From entry"),
         "last": django_filters.NumberFilter("sequence", "lte", label="To entry"),
     }
     search = ["object_name", "actor", "reason", "action", "before", "after", "hash"]
-    listed = listing(visit, rows, ["sequence", *entry_columns(visit)], search, filters)
+    columns = ["sequence", *entry_columns(visit)]
+    listed = listing(visit, rows, columns, search, filters, in_stretches=True)
     if (extension := visit.request.GET.get("format", "")) in FORMATS:
         try:
             return _export(visit, listed["filter"], extension)

@@ -13,6 +13,7 @@ from compliance import exemptions
 from compliance.pages.alarms import COLUMNS as ALARM_COLUMNS
 from warehouse.audit.context import MAX_REASON_CHARS
 from warehouse.models import Material, Role
+from warehouse.pages.choosing import OneOf
 from warehouse.pages.display import Column, Computed, badge, facts, link, panel, url_of
 from warehouse.pages.lists import listing
 from warehouse.pages.trail import trail_panel
@@ -50,7 +51,7 @@ class RuleTermsForm(TermsForm):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self.fields["rule"] = forms.ModelChoiceField(visit.warehouse.rules.all())
-        self.fields["material"] = forms.ModelChoiceField(
+        self.fields["material"] = OneOf(
             visit.rights.visible(Material), required=False, label="Or for this material"
         )
         self.order_fields(["rule", "pallets", "material"])

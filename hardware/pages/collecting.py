@@ -17,6 +17,7 @@ from tracking.commissioning.samples import Heard, Place, add_levels, add_ranges,
 from tracking.models import Calibration, Installation, Survey
 from warehouse.errors import InputError
 from warehouse.floor_plan import FloorPlan
+from warehouse.pages.choosing import OneOf
 from warehouse.pages.display import url_of
 from warehouse.pages.fields import LengthField
 from warehouse.pages.visit import Visit, require, submit
@@ -35,7 +36,7 @@ class PointForm(forms.Form):
                 self.warehouse.installations.all(), empty_label=None
             ),
             name=forms.CharField(max_length=100, help_text="Points with one name go together."),
-            tag=forms.ModelChoiceField(self.warehouse.tags.all()),
+            tag=OneOf(self.warehouse.tags.all()),
             seconds=forms.IntegerField(min_value=1, max_value=MAX_SECONDS, initial=10),
             x_m=LengthField(units, "x"),
             y_m=LengthField(units, "y"),
@@ -77,6 +78,7 @@ class Collector:
             started_s = time.time()
         elif submit(form, lambda: added.update(self._keep(visit, form))):
             kept = {key: form.data[key] for key in _KEPT if key in form.data}
+            kept["tag"] = form.cleaned_data["tag"].pk  # it may have been typed by name
             return redirect(f"{visit.request.path}?{urlencode(kept | added)}")
         installation, so_far = self._chosen(visit, visit.posted or given)
         return visit.render(

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from warehouse.models import Pallet, PalletLine
 from warehouse.models.pallets import MAX_LINES
+from warehouse.pages.choosing import OneOf
 from warehouse.pages.display import Column, Computed, Panel, number, panel, url_of
 from warehouse.pages.events import events_of
 from warehouse.pages.forms import EditForm, ReasonForm
@@ -25,6 +26,7 @@ class LineForm(forms.ModelForm):
     class Meta:
         model = PalletLine
         fields = ["material", "container_count", "container_size", "quantity", "unit"]
+        field_classes = {"material": OneOf}
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)

@@ -8,6 +8,7 @@ from django.utils.html import format_html
 
 from warehouse import whereabouts
 from warehouse.models import Pallet, PastWhereabouts, Role, Vehicle, Whereabouts
+from warehouse.pages.choosing import OneOf
 from warehouse.pages.display import Column, Computed, Panel, badge, facts, link, panel, shown
 from warehouse.pages.fields import LengthField
 from warehouse.pages.model_pages import Facts
@@ -17,10 +18,8 @@ from warehouse.pages.visit import Visit
 def place_fields(visit: Visit) -> dict[str, forms.Field]:
     warehouse = visit.warehouse
     return {
-        "slot": forms.ModelChoiceField(warehouse.slots.all(), label="In slot", required=False),
-        "vehicle": forms.ModelChoiceField(
-            warehouse.vehicles.all(), label="Or on vehicle", required=False
-        ),
+        "slot": OneOf(warehouse.slots.all(), label="In slot", required=False),
+        "vehicle": OneOf(warehouse.vehicles.all(), label="Or on vehicle", required=False),
         "x_m": LengthField(visit.units, "Or at x", required=False),
         "y_m": LengthField(visit.units, "And y", required=False),
         "heading_deg": forms.FloatField(
