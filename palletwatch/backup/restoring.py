@@ -26,6 +26,8 @@ def load(backup: Reader) -> None:
                 _execute("SET LOCAL idle_in_transaction_session_timeout = 0")
             _clear_unused()
             models = _create_tables(backup)
+            if connection.vendor == "postgresql":
+                _execute("SET CONSTRAINTS ALL DEFERRED")  # migrations leave some immediate
             for name, model in models.items():
                 _fill(backup, name, model)
             saved = backup.manifest.tables
