@@ -46,6 +46,7 @@ class Engine:
                 raise InputError(f"Two rules have the key {key!r}.")
         self._loads: dict[str, Load] = {}
         self._changed: dict[str, Load | None] = {}
+        self._judged: dict[str, Load] = {}  # as the rules were last given them
         self._areas = AreaIndex(layout.areas)
         self._ledger = Ledger()
         self._runners = [Runner(UnknownRule(UNKNOWN, units), self._ledger)]
@@ -72,7 +73,8 @@ class Engine:
 
     def put(self, load: Load) -> None:
         """Add a load, or replace the one with its id."""
-        if self._loads.get(load.id) != load:
+        known = self._loads.get(load.id)
+        if known is None or known.place != load.place or known != load:
             self._loads[load.id] = load
             self._changed[load.id] = load
 
@@ -90,10 +92,19 @@ class Engine:
     def _judge(self, changed: dict[str, Load | None]) -> None:
         # Many loads hold the same, and most are nothing to most rules: each rule is asked once.
         alike: dict[tuple[Line, ...], list[Load]] = {}
-        for load in self._areas.locate_all([_usable(load) for load in changed.values() if load]):
-            alike.setdefault(load.lines, []).append(load)
+        shifted, judged = [], self._judged
+        usable = [_usable(load, judged.get(key)) for key, load in changed.items() if load]
+        for key in [key for key, load in changed.items() if load is None]:
+            judged.pop(key, None)
+        for load in self._areas.locate_all(usable):
+            if _has_only_shifted(load, judged.get(load.id)):
+                shifted.append(load)
+                del changed[load.id]
+            else:
+                alike.setdefault(load.lines, []).append(load)
+            judged[load.id] = load
         for runner in self._runners:
-            runner.update(changed.keys(), alike.values())
+            runner.update(changed.keys(), alike.values(), shifted)
 
     def gauges(self) -> list[Gauge]:
         """A rule that raises here joins `failures` at once."""
@@ -113,15 +124,37 @@ def _collector_paused(wanted: bool) -> Iterator[None]:
             gc.enable()
 
 
-def _usable(load: Load) -> Load:
+def _has_only_shifted(load: Load, before: Load | None) -> bool:
+    if before is None or load.place is None or before.place is None:
+        return False
+    return (
+        load.lines is before.lines
+        and load.place.measured == before.place.measured
+        and load.place.stale == before.place.stale
+        and load.areas == before.areas
+        and load.possible_areas == before.possible_areas
+        and load.length_m == before.length_m
+        and load.width_m == before.width_m
+        and load.height_m == before.height_m
+    )
+
+
+def _usable(load: Load, before: Load | None) -> Load:
     """NaN fails every comparison and would pass every rule, so it becomes an unknown."""
-    if not all(_is_amount(line.volume_l) and _is_amount(line.mass_kg) for line in load.lines):
+    if not (before and load.lines is before.lines) and not all(
+        _is_amount(line.volume_l) and _is_amount(line.mass_kg) for line in load.lines
+    ):
         load = replace(load, lines=tuple(map(_usable_line, load.lines)))
     place = load.place
     if place is None:
         return load
-    sizes = (abs(place.x_m), abs(place.y_m), place.radius95_m, load.length_m, load.width_m)
-    if not all(0 <= size < _FARTHEST_M for size in sizes):
+    if not (
+        abs(place.x_m) < _FARTHEST_M
+        and abs(place.y_m) < _FARTHEST_M
+        and 0 <= place.radius95_m < _FARTHEST_M
+        and 0 <= load.length_m < _FARTHEST_M
+        and 0 <= load.width_m < _FARTHEST_M
+    ):
         return replace(load, place=None)
     if not math.hypot(place.vx_mps, place.vy_mps) < _FARTHEST_M:
         place = replace(place, vx_mps=0.0, vy_mps=0.0)

@@ -1,7 +1,7 @@
 """Which areas a load is in, and which its position error leaves open."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -27,16 +27,14 @@ class AreaIndex:
 
     def locate_all(self, loads: Sequence[Load]) -> Sequence[Load]:
         """A load is where its centre is. One with no place may be anywhere."""
-        if not self._names:
+        if not (self._names and loads):
             return loads
         sure, possible = self._search(loads)
         located = list(loads)
         for number, load in enumerate(loads):
             if load.place is None or number in sure or number in possible:
-                areas = load.areas.union(sure.get(number, ()))
                 others = possible.get(number, ()) if load.place else self._names
-                doubts = load.possible_areas.union(others) - areas
-                located[number] = replace(load, areas=areas, possible_areas=doubts)
+                located[number] = _located(load, tuple(sure.get(number, ())), tuple(others))
         return located
 
     def _search(self, loads: Sequence[Load]) -> tuple[dict[int, list[str]], dict[int, list[str]]]:
@@ -60,3 +58,26 @@ class AreaIndex:
             for number, index in zip(owners, area[pairs].tolist(), strict=True):
                 found.setdefault(number, []).append(self._names[index])
         return sure, possible
+
+
+def _located(load: Load, sure: tuple[str, ...], possible: tuple[str, ...]) -> Load:
+    areas, doubts = _joined(load.areas, load.possible_areas, sure, possible)
+    return Load(  # `replace` takes twice as long, and this is done for every move
+        id=load.id,
+        lines=load.lines,
+        length_m=load.length_m,
+        width_m=load.width_m,
+        place=load.place,
+        height_m=load.height_m,
+        areas=areas,
+        possible_areas=doubts,
+    )
+
+
+@lru_cache(maxsize=4096)
+def _joined(
+    areas: frozenset[str], doubts: frozenset[str], sure: tuple[str, ...], possible: tuple[str, ...]
+) -> tuple[frozenset[str], frozenset[str]]:
+    """Cached so that the loads of one area share their sets."""
+    areas = areas.union(sure)
+    return areas, doubts.union(possible) - areas

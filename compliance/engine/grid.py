@@ -1,7 +1,7 @@
 """A spatial hash of discs."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 Disc = tuple[float, float, float]  # x, y and radius, in metres
 _Cell = tuple[int, int]
@@ -44,6 +44,16 @@ class Grid:
             for key, (other_x, other_y, other_radius) in cell.items()
             if math.hypot(x - other_x, y - other_y) <= radius + other_radius
         ]
+
+
+def touching(disc: Disc, keys: Iterable[str], discs: Mapping[str, Disc]) -> set[str]:
+    x, y, radius = disc
+    found = set()
+    for key in keys:
+        other_x, other_y, other_radius = discs[key]
+        if math.hypot(x - other_x, y - other_y) <= radius + other_radius:
+            found.add(key)
+    return found
 
 
 def _within(

@@ -7,15 +7,17 @@ from decimal import Context, Decimal, localcontext
 from typing import Any
 
 from compliance.contract import Finding, Gauge, Load, Place, Rule, Share, Total
-from compliance.engine.grid import Disc, Grid
+from compliance.engine.grid import Disc, Grid, touching
 from compliance.engine.ledger import Ledger, describe
+from compliance.engine.positions import position_key
 
 logger = logging.getLogger(__name__)
 
 Source = tuple[str, ...]  # one examination: its kind, then the load, pair or group
 
 _SLACK_M = 0.001  # keeps rounding from hiding a pair that is exactly at the rule's reach
-_USUAL_LOAD_M = 3.0
+_USUAL_LOAD_M = 4.0
+_LEEWAY_M = 1.0  # a disc is filed this much larger, so that a tag's noise seldom refiles it
 # Sums are exact. The last digits are then dropped, because an amount that came through a density
 # was rounded there: three times 2000/3 L is 2000 L, not a hair more.
 _SUMMING = Context(prec=200)
@@ -35,12 +37,17 @@ class Runner:
         self._errors: dict[Source, str] = {}
         self._loads: dict[str, Load] = {}  # those that have a role
         self._roles: dict[str, frozenset[str]] = {}
+        self._role_sets: dict[frozenset[str], frozenset[str]] = {}  # one copy of each
         self._opponents: dict[str, set[str]] = {}
         for one, other in rule.opposed:
             self._opponents.setdefault(one, set()).add(other)
             self._opponents.setdefault(other, set()).add(one)
-        self._grids = {role: Grid(rule.reach_m + _USUAL_LOAD_M) for role in self._opponents}
+        cell_m = rule.reach_m + _USUAL_LOAD_M + 2 * _LEEWAY_M
+        self._grids = {role: Grid(cell_m) for role in self._opponents}
         self._discs: dict[str, Disc] = {}
+        self._filed: dict[str, Disc] = {}  # each holds the load's disc
+        self._lonely: set[str] = set()  # their filed discs touch no opponent's
+        self._position_key = position_key(rule)
         self._sums = type(rule).shares is not Rule.shares
         self._partners: dict[str, set[str]] = {}  # the pairs that have a finding or an error
         self._shares: dict[str, dict[str, Share]] = {}  # by load, then group
@@ -48,13 +55,25 @@ class Runner:
         self._totals: dict[str, Total] = {}
         self._gauges: list[Gauge] | None = self._read_gauges()
 
-    def update(self, changed: Set[str], alike: Iterable[Sequence[Load]]) -> None:
-        """`alike` has the changed loads that are still there, in batches of equal lines."""
+    def update(
+        self, changed: Set[str], alike: Iterable[Sequence[Load]], shifted: Sequence[Load]
+    ) -> None:
+        """`alike` has the `changed` loads that are still there, in batches of equal lines.
+
+        `shifted` are further loads, of which only the position or its error has changed.
+        """
         groups: set[str] = set()
+        admitted: list[str] = []
+        if self._errors:  # any change tries a failed examination again
+            changed = {*changed, *(load.id for load in shifted)}
+            alike = [*alike, *([load] for load in shifted)]
+        elif self._grids or self._position_key:
+            admitted = [
+                load.id for load in shifted if load.id in self._loads and self._shift(load, groups)
+            ]
         gone = self._loads.keys() & changed
         for source in [each for each in self._errors if each[0] == "load" and each[1] in changed]:
             del self._errors[source]
-        admitted = []
         for loads in alike:
             roles = self._roles_of(loads)
             if roles is None or roles:
@@ -89,11 +108,23 @@ class Runner:
         if known and known.lines == first.lines:
             return self._roles[first.id]
         try:
-            return frozenset(self._rule.roles(first.lines))
+            roles = frozenset(self._rule.roles(first.lines))
+            return self._role_sets.setdefault(roles, roles)
         except (Exception, SystemExit) as error:
             for load in loads:
                 self._fail(("load", load.id), error)
             return None
+
+    def _shift(self, load: Load, groups: set[str]) -> bool:
+        """Whether its pairs must be judged."""
+        key, load_id = self._position_key, load.id
+        if key and key(load) != key(self._loads[load_id]):
+            return self._admit(load, self._roles[load_id], groups)
+        self._loads[load_id] = load
+        if not (self._grids and load.place):
+            return False
+        self._file(load, load.place)
+        return load_id not in self._lonely
 
     def _admit(self, load: Load, roles: frozenset[str], groups: set[str]) -> bool:
         """Take in one load and judge it alone. False if the rule could not take it."""
@@ -108,10 +139,7 @@ class Runner:
         self._unfile(load.id)
         self._loads[load.id], self._roles[load.id] = load, roles
         if self._grids and load.place:
-            disc = self._discs[load.id] = self._disc(load, load.place)
-            for role in roles:
-                if role in self._grids:
-                    self._grids[role].add(load.id, disc)
+            self._file(load, load.place)
         self._examine(source, self._rule.judge_load, load)
         return True
 
@@ -121,8 +149,21 @@ class Runner:
         del self._loads[load_id], self._roles[load_id]
         self._forget(("load", load_id))
 
+    def _file(self, load: Load, place: Place) -> None:
+        x_m, y_m, radius_m = disc = self._disc(load, place)
+        filed = self._filed.get(load.id)
+        if not filed or math.hypot(x_m - filed[0], y_m - filed[1]) + radius_m > filed[2] - _SLACK_M:
+            self._unfile(load.id)
+            filed = self._filed[load.id] = x_m, y_m, radius_m + _LEEWAY_M * place.measured
+            for role in self._roles[load.id]:
+                if role in self._grids:
+                    self._grids[role].add(load.id, filed)
+        self._discs[load.id] = disc
+
     def _unfile(self, load_id: str) -> None:
-        if self._discs.pop(load_id, None):
+        if self._filed.pop(load_id, None):
+            del self._discs[load_id]
+            self._lonely.discard(load_id)
             for role in self._grids.keys() & self._roles[load_id]:
                 self._grids[role].discard(load_id)
 
@@ -147,11 +188,17 @@ class Runner:
         return place.x_m + dx_m, place.y_m + dy_m, radius_m
 
     def _neighbours(self, load_id: str) -> set[str]:
-        disc = self._discs.get(load_id)
-        if disc is None:
+        """It also keeps `_lonely` true, so it must be called for each load that was filed."""
+        filed = self._filed.get(load_id)
+        if filed is None:
             return set()
         roles = {other for role in self._roles[load_id] for other in self._opponents.get(role, ())}
-        return {key for role in roles for key in self._grids[role].touching(disc)} - {load_id}
+        near = {key for role in roles for key in self._grids[role].touching(filed)} - {load_id}
+        if not near:
+            self._lonely.add(load_id)
+            return near
+        self._lonely -= near
+        return touching(self._discs[load_id], near, self._discs)
 
     def _judge_pairs(self, load_ids: list[str]) -> None:
         done: set[str] = set()

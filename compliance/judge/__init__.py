@@ -1,15 +1,19 @@
 """Stage 3, judge: take a warehouse's changes in order, and commit the alarms that follow."""
 
+import gc
 import time
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import fields
 from datetime import UTC, datetime, timedelta
+from weakref import WeakKeyDictionary
 
 from django.db import transaction
 from django.utils import timezone
 
-from compliance.judge import gaps
+from compliance.contract import Gauge
+from compliance.judge import gaps, handling
 from compliance.judge.alarms import AlarmBook
+from compliance.judge.desk import Desk, trail_head
 from compliance.judge.world import World
 from compliance.models import JudgeState
 from warehouse import push
@@ -20,8 +24,12 @@ from warehouse.whereabouts.rewinding import rewind
 
 MAX_PASS_CHANGES = 2000
 KEEP_JUDGED = timedelta(minutes=5)  # long enough for another worker's world to catch up
+LARGE_SITE_PALLETS = 5000
+
+_GAUGE_FIELDS = [field.name for field in fields(Gauge)]
 
 _worlds: dict[int, World] = {}
+_desks: WeakKeyDictionary[World, Desk] = WeakKeyDictionary()  # dropped with their worlds
 
 
 def due() -> list[int]:
@@ -35,12 +43,11 @@ def judge(warehouse_id: int) -> bool:
     with transaction.atomic():
         if not try_to_hold(Lock.JUDGE, warehouse_id):
             return False
-        warehouse = Warehouse.objects.filter(pk=warehouse_id).first()
-        if warehouse is None:
+        state = next(iter(JudgeState.objects.filter(pk=warehouse_id)), None)
+        if state is None and not Warehouse.objects.filter(pk=warehouse_id).exists():
             _worlds.pop(warehouse_id, None)
             return False
-        state = JudgeState.objects.filter(warehouse=warehouse).first()
-        state = state or JudgeState(warehouse=warehouse)
+        state = state or JudgeState.objects.create(warehouse_id=warehouse_id)
         now_s = time.time()
         judged_s = state.judged_at.timestamp() if state.judged_at else 0.0
         if judged_s > horizon_s():
@@ -49,11 +56,14 @@ def judge(warehouse_id: int) -> bool:
             state.save()
             return True  # in a pass of its own, since alarms need a lock that comes earlier
         world = _world_at(state, judged_s)
-        book = AlarmBook(warehouse, world, state.timers)
+        is_cold = world not in _desks
+        waiting = list(changes.filter(pk__gt=state.last_change_id)[:MAX_PASS_CHANGES])
+        desk, is_fresh = _desk_for(world, state, waiting, now_s)
+        warehouse = desk.warehouse
+        book = AlarmBook(desk, world, state.timers)
         # Not at `now_s`: a delay must not run out before the changes that waited are seen.
         book.review(judged_s or now_s, at_once=True)
 
-        waiting = list(changes.filter(pk__gt=state.last_change_id)[:MAX_PASS_CHANGES])
         gaps.note_late_positions(warehouse, waiting)
         for step in _steps(waiting):
             for time_s in world.apply(step):
@@ -65,11 +75,36 @@ def judge(warehouse_id: int) -> bool:
             state.judged_at = datetime.fromtimestamp(now_s, UTC)
 
         book.save()
+        if is_fresh:
+            handling.keep_time(warehouse)
+            old = changes.filter(pk__lt=world.cursor, created_at__lt=timezone.now() - KEEP_JUDGED)
+            old.delete()
         _save(state, world, book)
-        changes.filter(pk__lt=world.cursor, created_at__lt=timezone.now() - KEEP_JUDGED).delete()
+        desk.note(state)
         transaction.on_commit(lambda: _worlds.update({warehouse_id: world}))
+    if is_cold and len(world.engine.loads) >= LARGE_SITE_PALLETS:
+        _spare_the_collector()
     # Asked after letting go: a worker that was turned away meanwhile relies on this.
     return changes.filter(pk__gt=state.last_change_id).exists()
+
+
+def _desk_for(
+    world: World, state: JudgeState, waiting: list[Change], now_s: float
+) -> tuple[Desk, bool]:
+    """And whether it was read afresh. Only a stream of tags' moves is worth keeping one for."""
+    desk, head = _desks.get(world), trail_head()
+    if desk and waiting and all(change.tracked for change in waiting) and desk.holds(head, now_s):
+        desk.catch_up(state)
+        return desk, False
+    desk = _desks[world] = Desk(Warehouse.objects.get(pk=state.pk), head, state, now_s)
+    return desk, True
+
+
+def _spare_the_collector() -> None:
+    """A full collection would stop a pass for as long as it takes to scan the whole site."""
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
 
 
 def _world_at(state: JudgeState, judged_s: float) -> World:
@@ -106,12 +141,15 @@ def _steps(changes: list[Change]) -> Iterator[list[Change]]:
 
 def _save(state: JudgeState, world: World, book: AlarmBook) -> None:
     gauges = [
-        asdict(gauge) | {"measured": f"{gauge.measured:f}", "limit": f"{gauge.limit:f}"}
+        {name: getattr(gauge, name) for name in _GAUGE_FIELDS}
+        | {"measured": f"{gauge.measured:f}", "limit": f"{gauge.limit:f}"}
         for gauge in world.engine.gauges()
     ]
     failures = {world.rule_name(key): why for key, why in world.engine.failures.items()}
+    written = ["last_change_id", "judged_at", "timers"]
     if (gauges, failures) != (state.gauges, state.failures):
-        push.tell(state.warehouse_id, "alarms")
+        push.tell(state.warehouse_id, "figures")
+        written += ["gauges", "failures"]
     state.gauges, state.failures = gauges, failures
     state.last_change_id, state.timers = world.cursor, book.timers()
-    state.save()
+    state.save(update_fields=written)

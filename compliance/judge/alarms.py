@@ -12,7 +12,7 @@ from django.utils import timezone
 from compliance.contract import Finding, FindingKey, Status
 from compliance.judge import handling
 from compliance.judge.causes import Causes
-from compliance.judge.cover import Cover
+from compliance.judge.desk import Desk
 from compliance.judge.faults import MONITORING, read_faults
 from compliance.judge.world import World
 from compliance.models import Alarm
@@ -22,15 +22,9 @@ from warehouse import push
 from warehouse.audit.context import attributed
 from warehouse.clock import horizon_s
 from warehouse.locks import Lock, hold
-from warehouse.models import Warehouse
 
 # These kinds end with the records being put right, wherever the loads are.
 PLACELESS_KINDS = ("quantity", "unknown")
-
-_FOLLOWING_FIELDS = [
-    *("rule_name", "citation", "status", "pallets", "measured", "limit", "unit"),
-    *("message", "remedy", "held_because"),
-]
 
 
 class Timer(NamedTuple):
@@ -41,17 +35,17 @@ class Timer(NamedTuple):
 class AlarmBook:
     """One pass's view of a warehouse's active alarms and of the delays that are running."""
 
-    def __init__(self, warehouse: Warehouse, world: World, timers: dict[str, Any]) -> None:
-        self._warehouse = warehouse
+    def __init__(self, desk: Desk, world: World, timers: dict[str, Any]) -> None:
+        self._warehouse = desk.warehouse
         self._world = world
-        self._active = {tuple(json.loads(alarm.key)): alarm for alarm in warehouse.alarms.active()}
+        self._active = desk.active
         self._rising, self._falling = (
             {tuple(key): _resumed(*timer) for key, timer in timers.get(name, ())}
             for name in ("rising", "falling")
         )
-        self._cover = Cover(warehouse)
-        self._edited: set[FindingKey] = set()
-        self._faults, self._fault_titles = read_faults(warehouse)
+        self._cover = desk.cover
+        self._edited: dict[FindingKey, set[str]] = {}  # the names of the fields
+        self._faults, self._fault_titles = read_faults(desk.warehouse)
         self._unseen_faults = {
             *self._faults,
             *(key for key in self._active if key[0] == MONITORING),
@@ -89,14 +83,16 @@ class AlarmBook:
         return {"rising": list(self._rising.items()), "falling": list(self._falling.items())}
 
     def save(self) -> None:
-        for key in list(self._active):
+        has_cover = bool(self._cover)
+        for key in [key for key, alarm in self._active.items() if has_cover or alarm.exemption_id]:
             self._apply_cover(key)
-        if edited := [self._active[key] for key in self._edited & self._active.keys()]:
+        if edited := self._edited.keys() & self._active.keys():
             hold(Lock.AUDIT)
-            for alarm in edited:
-                alarm.save(update_fields=_FOLLOWING_FIELDS)
-            push.tell(self._warehouse.pk, "alarms")
-        handling.keep_time(self._warehouse)
+            for key in edited:
+                alarm = self._active[key]
+                alarm.revision = self._world.cursor
+                alarm.save(update_fields=[*self._edited[key], "revision"])
+            push.tell(self._warehouse.pk, "figures")
 
     def _observe(self, key: FindingKey, finding: Finding | None, timer: Timer) -> None:
         if finding is None or self._is_over(key, finding):
@@ -216,7 +212,7 @@ class AlarmBook:
         for name, value in values.items():
             if getattr(alarm, name) != value:
                 setattr(alarm, name, value)
-                self._edited.add(key)
+                self._edited.setdefault(key, set()).add(name)
 
     def _wording(self, finding: Finding) -> dict[str, Any]:
         return {

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from django.utils import timezone
+
 from compliance.contract import Load
 from compliance.models import Alarm, Exemption
 from compliance.models.alarms import gravity
@@ -9,7 +11,7 @@ from warehouse.models import Material, Warehouse
 
 
 class Cover:
-    """The exemptions in force during one pass."""
+    """The exemptions in force when it was made."""
 
     def __init__(self, warehouse: Warehouse) -> None:
         self._exemptions = list(warehouse.exemptions.in_force().order_by("-expires_at", "pk"))
@@ -21,6 +23,13 @@ class Cover:
         }
         material_ids = {each.material_id for each in self._exemptions if each.material_id}
         self._names = dict(Material.objects.filter(pk__in=material_ids).values_list("pk", "name"))
+
+    def __bool__(self) -> bool:
+        return bool(self._exemptions)
+
+    def holds(self) -> bool:
+        """Whether none has expired since."""
+        return not self._exemptions or self._exemptions[-1].expires_at > timezone.now()
 
     def of(self, alarm: Alarm, loads: Mapping[str, Load]) -> Exemption | None:
         """The one that lasts longest."""

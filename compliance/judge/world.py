@@ -8,6 +8,7 @@ from itertools import groupby
 
 from compliance.contract import FindingKey, Load, Place
 from compliance.engine import Engine
+from compliance.judge.hearing import Hearing
 from compliance.judge.loads import read_layout, read_loads, read_places, read_specs
 from warehouse import feed
 from warehouse.clock import horizon_s
@@ -51,8 +52,7 @@ class World:
     def mark_silent(self, now_s: float) -> None:
         self._clock_s = max(self._clock_s, now_s)
         limit_s = self._clock_s - self._stale_after_s
-        for code in [code for code, heard_s in self.heard_s.items() if heard_s < limit_s]:
-            del self.heard_s[code]
+        for code in self._hearing.take_silent(limit_s):
             load = self.engine.loads[code]
             assert load.place
             self.engine.put(replace(load, place=replace(load.place, stale=True)))
@@ -70,8 +70,10 @@ class World:
         specs = read_specs(self._warehouse_id)
         self.engine = Engine(specs, warehouse.unit_system, read_layout(warehouse))
         self.rule_names = {spec.key: spec.name for spec in specs}
-        self.heard_s: dict[str, float] = {}  # of each tracked load that is not silent
+        self._hearing = Hearing()
+        self.heard_s = self._hearing.heard_s
         self._codes: dict[int, str] = {}
+        self._holders: dict[str, int] = {}  # the same, the other way round
         self._stale_after_s = warehouse.stale_after_s
         self._is_new = True
         self._read(None)
@@ -81,13 +83,14 @@ class World:
         places = read_places(self._warehouse_id, pallet_ids, self.cursor)
         # The database may be ahead of the feed, with a code already passed to another pallet.
         codes = {load.id for load in loads.values()}
-        former_holders = {pk for pk, code in self._codes.items() if code in codes}
+        former_holders = {self._holders[code] for code in codes if code in self._holders}
         for pk in former_holders.union(pallet_ids or ()) & self._codes.keys():
             code = self._codes.pop(pk)
             self.engine.remove(code)
-            self.heard_s.pop(code, None)
+            self._hearing.forget(code)
+            del self._holders[code]
         for pk, load in loads.items():
-            self._codes[pk] = load.id
+            self._codes[pk], self._holders[load.id] = load.id, pk
             self._put(load, places.get(pk))
 
     def _move(self, move: feed.Move) -> None:
@@ -96,7 +99,7 @@ class World:
 
     def _put(self, load: Load, move: feed.Move | None) -> None:
         place = None
-        self.heard_s.pop(load.id, None)
+        self._hearing.forget(load.id)
         if move and not math.isnan(move[2]):
             _, time_s, x_m, y_m, radius95_m, heading_deg, measured, z_m, vx_mps, vy_mps = move
             place = Place(
@@ -111,5 +114,14 @@ class World:
                 vy_mps=vy_mps,
             )
             if measured and not place.stale:
-                self.heard_s[load.id] = time_s
-        self.engine.put(replace(load, place=place))
+                self._hearing.hear(load.id, time_s)
+        self.engine.put(
+            Load(  # `replace` takes twice as long
+                id=load.id,
+                lines=load.lines,
+                length_m=load.length_m,
+                width_m=load.width_m,
+                height_m=load.height_m,
+                place=place,
+            )
+        )

@@ -1,13 +1,13 @@
 """The live map's WebSocket. It only ever sends; docs/live-map.md describes the messages."""
 
 import asyncio
-import json
 import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+import msgspec
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django import db
 from django.conf import settings
@@ -15,6 +15,7 @@ from django.conf import settings
 from palletwatch.live.admission import current_role, is_same_origin
 from palletwatch.live.follower import EVERY_TOPIC, Follower
 from palletwatch.live.nudges import Nudges
+from palletwatch.live.pace import Pace
 from warehouse.models import Role
 
 logger = logging.getLogger(__name__)
@@ -22,7 +23,6 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 HEARTBEAT_S = 2.0
-MIN_INTERVAL_S = 0.2
 CLOSE_FORBIDDEN = 4403
 CLOSE_FAILED = 4500
 
@@ -65,14 +65,15 @@ class LiveConsumer(AsyncWebsocketConsumer):
             await self.close(CLOSE_FORBIDDEN)
 
     async def _send_while_allowed(self, nudges: Nudges, role: Role | None) -> None:
-        follower, topics = Follower(self._warehouse_id), EVERY_TOPIC
+        follower, pace, topics = Follower(self._warehouse_id), Pace(), EVERY_TOPIC
         heartbeat_s = time.monotonic() + HEARTBEAT_S
         while role:
-            if text := await _in_thread(_read, follower, topics, role):
+            if topics and (text := await _in_thread(_read, follower, topics, role)):
                 await self.send(text)
-            await asyncio.sleep(MIN_INTERVAL_S)
-            topics = frozenset(await nudges.take(heartbeat_s - time.monotonic()))
-            if not topics or time.monotonic() >= heartbeat_s:
+            pace.note_read(topics, time.monotonic())
+            pace.ask(await nudges.take(min(heartbeat_s, pace.next_s()) - time.monotonic()))
+            topics = pace.take(time.monotonic())
+            if time.monotonic() >= heartbeat_s:
                 heartbeat_s = time.monotonic() + HEARTBEAT_S
                 topics, role = EVERY_TOPIC, await self._role()
 
@@ -86,7 +87,7 @@ def _read(follower: Follower, topics: frozenset[str], role: Role) -> str:
     news = follower.read(topics, role)
     if not news and topics != EVERY_TOPIC:
         return ""
-    return json.dumps({"now_s": time.time(), **news}, separators=(",", ":"))
+    return msgspec.json.encode({"now_s": time.time(), **news}).decode()
 
 
 async def _in_thread(function: Callable[..., T], *arguments: Any) -> T:

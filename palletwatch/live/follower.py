@@ -34,11 +34,13 @@ class Follower:
                 {"text": problem.text, "stalled": problem.stalled}
                 for problem in health.problems([self._warehouse_id])
             ]
-        if "alarms" in topics:
+        if topics & {"alarms", "figures"}:
             parts["alarms"] = verdicts.alarms(self._warehouse_id)
             parts["gauges"] = verdicts.gauges(self._warehouse_id)
         news = {name: part for name, part in parts.items() if self._told.get(name) != part}
         self._told |= news
+        if topics == {"alarms"}:
+            return news
         # Places name their slots and vehicles, which a new layout may have renamed.
         return news | self._loads(afresh="layout" in news)
 

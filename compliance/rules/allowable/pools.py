@@ -98,9 +98,15 @@ def qualifies(line: Line, load: Load) -> bool | None:
         small = line.container_l <= 10 * VOLUME_UNITS["gal"]
     elif line.container_kg is not None:
         small = line.container_kg <= 100 * MASS_UNITS["lb"]
+    low = is_low(load)
+    return False if False in (small, low) else small and low
+
+
+def is_low(load: Load) -> bool | None:
+    """All that the rule reads of a place; `compliance.engine.positions` relies on that."""
     low = None
     if load.place and load.height_m is not None:
         low = load.place.z_m + load.height_m <= _HIGHEST_M
         if not low and load.place.measured and load.height_m <= _HIGHEST_M:
             low = None  # the tag may be on top of the load
-    return False if False in (small, low) else small and low
+    return low
