@@ -117,7 +117,7 @@ def _unnested(model: type[models.Model], columns: Columns) -> tuple[str, list[An
             sql, parameter = "unnest(%s::bytea[])", list(values)
         elif isinstance(field, models.JSONField):
             sql, parameter = "json_array_elements_text(%s::json)::jsonb", _encode(values).decode()
-        elif isinstance(field, models.CharField):
+        elif isinstance(field, models.CharField | models.TextField):
             sql, parameter = "json_array_elements_text(%s::json)", _encode(values).decode()
         else:
             sql, parameter = f"unnest(%s::{field.db_type(connection)}[])", _array(values)
