@@ -1,5 +1,6 @@
 """The web server, with the pipeline beside it when there are no workers."""
 
+import gc
 import signal
 import socket
 from collections.abc import Callable
@@ -53,6 +54,7 @@ def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             await super().startup(sockets)
             push.use_running_loop()
+            gc.freeze()  # or a full collection walks every loaded module in the middle of a page
             on_ready()
 
     _pool_connections()
