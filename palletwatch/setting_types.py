@@ -37,6 +37,13 @@ def _database_url(url: str) -> str:
 def _redis_url(url: str) -> str:
     if not re.fullmatch(r"/?\d*", _parts(url, ("redis", "rediss"), " or rediss://").path):
         raise ValueError("must end in a database number, as in redis://host:6379/0")
+    if "?" in url:
+        import redis  # slow to load, and most commands have no use for it
+
+        try:
+            redis.ConnectionPool.from_url(url).make_connection()  # which does not connect
+        except (TypeError, ValueError, redis.RedisError):
+            raise ValueError("has an option after the ? that is unknown, or a bad value") from None
     return url
 
 

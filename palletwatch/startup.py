@@ -8,8 +8,9 @@ from contextlib import contextmanager, suppress
 
 import django
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
-from django.db import Error, OperationalError, connection
+from django.db import Error, OperationalError, ProgrammingError, connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
@@ -32,6 +33,12 @@ def start_django() -> None:
         connection.ensure_connection()
     except OperationalError as error:
         raise InputError(f"Cannot open the database: {error}") from error
+    except ProgrammingError as error:
+        raise InputError(f"DATABASE_URL: {str(error).strip()}.") from error
+    except ImproperlyConfigured as error:
+        raise InputError(
+            "DATABASE_URL: must end in a database name of at most 63 characters."
+        ) from error
 
 
 def migrate() -> None:

@@ -139,6 +139,18 @@ def test_signing_in_through_the_proxy_sets_secure_cookies(up, token):
     assert cookies == {"csrftoken": True, "sessionid": True}
 
 
+def test_the_clients_address_is_the_one_that_the_proxy_added(up):
+    with client(up, **{"X-Forwarded-For": "198.51.100.1, 203.0.113.9"}) as proxy:
+        path = proxy.get("/").headers["Location"]
+        csrf = proxy.get(path).cookies["csrftoken"]
+        fields = {"username": "nobody", "password": "mistyped", "csrfmiddlewaretoken": csrf}
+        headers = {"Origin": f"https://{HOST}", "Cookie": f"csrftoken={csrf}"}
+        proxy.post(path, data=fields, headers=headers)
+    with psycopg.connect(up.environment("web")["DATABASE_URL"]) as database:
+        noted = database.execute("SELECT host(ip_address) FROM axes_accessattempt").fetchall()
+    assert noted == [("203.0.113.9",)]
+
+
 def test_djangos_deployment_check_is_clean(up):
     command = [sys.executable, DOCKER.parent / "manage.py", "check", "--deploy"]
     done = subprocess.run(command, env=up.environment("web"), capture_output=True, text=True)

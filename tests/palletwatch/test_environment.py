@@ -8,6 +8,7 @@ from click.testing import CliRunner
 
 from palletwatch.cli import main
 from palletwatch.environment import NAMES, read
+from tests.support.processes import free_port
 from tests.support.stack import PALLETWATCH, clean_environment
 from warehouse.errors import InputError
 
@@ -31,6 +32,7 @@ def test_values_are_read_as_people_write_them():
             "PALLETWATCH_SMTP_PORT": "",
             "PALLETWATCH_SMTP_PASSWORD": " hunter2 ",
             "DATABASE_URL": "postgres://me:hunter2@%2Frun%2Fpostgresql/pw",
+            "REDIS_URL": "rediss://:hunter2@cache:6380/1?ssl_cert_reqs=required",
         }
     )
     assert given.hosts == ("a.example.com", ".example.org", "[fd00::1]", "*")
@@ -48,6 +50,7 @@ def test_values_are_read_as_people_write_them():
         ("DATABASE_URL", "postgresql://me:hunter2/x@db/pw", {}),
         ("REDIS_URL", "redis://:hunter2@cache/0", {}),
         ("REDIS_URL", "redis://cache/hunter2", {"DATABASE_URL": "postgresql://db/pw"}),
+        ("REDIS_URL", "redis://cache/0?hunter2=1", {"DATABASE_URL": "postgresql://db/pw"}),
         ("PALLETWATCH_HOSTS", "https://hunter2.example.com", {}),
         ("PALLETWATCH_HOSTS", "hunter2.example.com:8000", {}),
         ("PALLETWATCH_HOSTS", "*", PRODUCTION),
@@ -93,3 +96,13 @@ def test_a_bad_database_address_gives_one_line(command, tmp_path):
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert done.returncode == 2
     assert re.fullmatch(r"Error: DATABASE_URL: has a bad host or port\..*\n", done.stderr)
+
+
+@pytest.mark.parametrize(("end", "cause"), [("", "database name"), ("/pw?foo=1", 'option "foo"')])
+def test_what_only_the_driver_can_judge_is_named_too(end, cause, tmp_path):
+    url = f"postgresql://me:hunter2@127.0.0.1:{free_port()}{end}"
+    environment = clean_environment(tmp_path, DATABASE_URL=url)
+    done = subprocess.run([*PALLETWATCH, "beat"], env=environment, capture_output=True, text=True)
+    assert done.returncode == 2
+    assert re.fullmatch(f"Error: DATABASE_URL: .*{cause}.*\n", done.stderr)
+    assert "hunter2" not in done.stderr
