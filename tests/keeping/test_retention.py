@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from compliance.judge import judge
+from compliance.models import JudgeState
 from compliance.reports import incident
 from hardware import inbox
 from hardware import retention as inbox_retention
@@ -61,7 +62,8 @@ class Day:
                 self.see(None, self.truck.pk, chance.randrange(3), 10)
             if step == 38:
                 whereabouts.put_at(self.roaming, 20, 12, heading_deg=0)
-            judge(self.hall.pk)
+            if step in (0, 20, 26, 27, 50, 125, 126):
+                judge(self.hall.pk)
             self.times.append(self.clock.now() + timedelta(seconds=30))
         self.clock.wait(days=40)
         judge(self.hall.pk)
@@ -111,9 +113,12 @@ def test_pruned_history_keeps_the_evidence_and_admits_the_rest(day, keep):
     keep(keep_history_days=41)
     finish(retention.history)
     assert counts() == stored
-    for days in (40, 30):  # the second goes on from within a span
-        keep(keep_history_days=days)
-        assert finish(retention.history) > 1 or days == 30
+    keep(keep_history_days=30)
+    JudgeState.objects.update(judged_at=day.times[-1])
+    finish(retention.history)
+    assert counts() == stored  # the judge is behind
+    judge(day.hall.pk)
+    assert finish(retention.history) > 1
 
     assert evidence() == before
     assert list(acid.all()) == trace
@@ -131,13 +136,6 @@ def test_pruned_history_keeps_the_evidence_and_admits_the_rest(day, keep):
     assert "no longer kept" in scene["pruned"]
     assert (scene["places"], scene["alarms"]["active"]) == ([], 1)
     assert PastWhereabouts.objects.filter(name="ROAMING", source="entered").count() == 2
-
-
-def test_nothing_is_pruned_that_the_judge_has_not_reached(day, keep):
-    keep(keep_history_days=1)
-    type(day.hall.judge_state).objects.update(judged_at=day.times[0])
-    assert not retention.history()
-    assert not pruning.PrunedSpan.objects.exists()
 
 
 def test_a_quiet_inbox_is_emptied_in_batches_but_for_what_is_new_or_untracked(monkeypatch):
