@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from compliance.models import Alarm
 from warehouse.audit.trail import Values
 from warehouse.history import Moment
-from warehouse.history.moments import chunks
+from warehouse.history.moments import listed
 from warehouse.models import AuditEntry
 
 
@@ -26,18 +26,17 @@ def alarms_at(moment: Moment) -> list[PastAlarm]:
     spanning = alarms.exclude(cleared_at__lte=moment.time).values_list("pk", "kind", "opened_at")
     known = {row[0]: row for row in spanning}
     found = {}
-    for ids in chunks(known):
-        for entry in steps_of(ids).filter(time__lte=moment.time):
-            values = entry.after_values or {}
-            if "status" in values:
-                found[entry.object_id] = PastAlarm(*known[entry.object_id], values)
+    for entry in steps_of(list(known)).filter(time__lte=moment.time):
+        values = entry.after_values or {}
+        if "status" in values:
+            found[entry.object_id] = PastAlarm(*known[entry.object_id], values)
     rank = Alarm.Status.values.index
     return sorted(found.values(), key=lambda alarm: (-rank(alarm.values["status"]), -alarm.id))
 
 
 def steps_of(alarm_ids: list[int]) -> QuerySet[AuditEntry]:
     """Oldest first."""
-    entries = AuditEntry.objects.filter(object_type="alarm", object_id__in=alarm_ids)
+    entries = AuditEntry.objects.filter(object_type="alarm", object_id__in=listed(alarm_ids))
     return entries.order_by("object_id", "sequence")
 
 

@@ -1,11 +1,11 @@
 """SVG drawn on the server. Text is escaped, and nothing needs a style sheet."""
 
 import base64
+import html
 import io
 from collections.abc import Iterable
 
 import numpy as np
-from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from numpy.typing import NDArray
 from PIL import Image
@@ -17,15 +17,23 @@ _RAMP = np.array([(45, 30, 110), (40, 110, 160), (50, 175, 140), (175, 215, 90),
 
 def element(name: str, content: object = "", **attributes: object) -> SafeString:
     """An underscore in an attribute's name stands for a hyphen."""
-    pairs = (
-        (key.replace("_", "-"), f"{value:.7g}" if isinstance(value, float) else value)
-        for key, value in attributes.items()
+    pairs = "".join(
+        f' {key.replace("_", "-")}="{_attribute(value)}"' for key, value in attributes.items()
     )
-    return format_html("<{0}{1}>{2}</{0}>", name, format_html_join("", ' {}="{}"', pairs), content)
+    return SafeString(f"<{name}{pairs}>{_safe(content)}</{name}>")
 
 
 def joined(parts: Iterable[str]) -> SafeString:
-    return format_html_join("", "{}", ([part] for part in parts))
+    return SafeString("".join(map(_safe, parts)))
+
+
+def _attribute(value: object) -> str:
+    return f"{value:.7g}" if isinstance(value, float) else _safe(value)
+
+
+def _safe(value: object) -> str:
+    """As `format_html` would escape it, which is too slow for a plan of thousands of slots."""
+    return value if isinstance(value, SafeString) else html.escape(str(value))
 
 
 def text(x: float, y: float, words: str, anchor: str = "middle", colour: str = INK) -> SafeString:

@@ -1,5 +1,8 @@
 """The whole simulated site, at any scale."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
 from unittest.mock import patch
 
 from django.db import transaction
@@ -9,10 +12,16 @@ from benchmarks.pages import past, site
 from warehouse.models import Membership, User, Warehouse
 
 
-def seed(pallets: int = 10_000) -> Warehouse:
+@contextmanager
+def long_ago() -> Iterator[datetime]:
     began = timezone.now() - past.SPAN
+    with patch.object(timezone, "now", lambda: began):
+        yield began
+
+
+def seed(pallets: int = 10_000) -> Warehouse:
     with transaction.atomic():
-        with patch.object(timezone, "now", lambda: began):
+        with long_ago() as began:
             hall = site.build(pallets, pallets // 50)
             User.objects.create_user("root", is_superuser=True)
             manager = User.objects.create_user("manager")

@@ -1,5 +1,6 @@
 """Seeding a database of its own, asking for everything, and summing up."""
 
+import gc
 import os
 import statistics
 import tempfile
@@ -15,7 +16,10 @@ def survey(database_url: str) -> Figures:
     with tempfile.TemporaryDirectory(prefix="palletwatch-pages-") as folder:
         os.environ.update(PALLETWATCH_DATA=folder, DATABASE_URL=database_url, REDIS_URL="")
         start_django()
-        migrate()
+        from benchmarks.pages.seeding import long_ago
+
+        with long_ago():  # migrations put the first entries in the audit trail
+            migrate()
         return _figures()
 
 
@@ -29,6 +33,7 @@ def _figures() -> Figures:
     hall = seed()
     if connection.vendor == "postgresql":  # as autovacuum would have by now
         connection.cursor().execute("VACUUM ANALYZE")
+    gc.freeze()  # as `serve` does
     pages, long_s, unreached = [], {}, []
     print("status  first ms       ms  Python ms  queries  address")
     for each in timings(hall):

@@ -11,8 +11,8 @@ from django.test import Client
 from benchmarks.pages.addresses import Route, routes, variants
 from warehouse.models import User, Warehouse
 
-# Work on the whole site that ends in a document, by the name of its route.
-LONG_WORK = re.compile(r"report-.*|layout-(site|beacon)-file|api-schema")
+# Work on the whole site that ends in a document or a plan, by the name of its route.
+LONG_WORK = re.compile(r"report-.*|layout-(site|beacon)-file|api-schema|api-installations-wake-set")
 
 
 class Timing(NamedTuple):

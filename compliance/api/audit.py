@@ -57,6 +57,7 @@ class AuditViewSet(ReadViewSet):
     serializer_class = AuditEntrySerializer
     filterset_class = AuditFilters
     newest_first = True
+    finds_keys_first = True  # in the index audit_listing, without reading the entries passed over
 
     def visible(self, rows: QuerySet[Any]) -> QuerySet[Any]:
         if self.rights.administers_site:

@@ -19,7 +19,7 @@ from compliance.reports.report import stamp
 from compliance.reports.trail import trail
 from warehouse.errors import InputError
 from warehouse.models import AuditEntry
-from warehouse.pages.display import facts
+from warehouse.pages.display import Column, Computed, facts
 from warehouse.pages.lists import choice_filter, listing
 from warehouse.pages.trail import changes, entry_columns
 from warehouse.pages.visit import Visit
@@ -70,7 +70,9 @@ def show_list(visit: Visit) -> HttpResponse:
         "last": django_filters.NumberFilter("sequence", "lte", label="To entry"),
     }
     search = ["object_name", "actor", "reason", "action", "before", "after", "hash"]
-    columns = ["sequence", *entry_columns(visit)]
+    # Sorted by `time` itself, a stretch would be sought from the far end of that index.
+    when = Computed("Time", lambda entry: entry.time, "sequence")
+    columns: list[Column] = ["sequence", when, *entry_columns(visit)[1:]]
     listed = listing(visit, rows, columns, search, filters, in_stretches=True)
     if (extension := visit.request.GET.get("format", "")) in FORMATS:
         try:

@@ -1,6 +1,7 @@
 """A past moment as one message for the live map's Scene."""
 
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any
 
 from compliance.history import PastAlarm, alarms_at
@@ -9,22 +10,36 @@ from compliance.rules.figures import rounded_apart
 from palletwatch.live.loads import symbols_of
 from palletwatch.live.verdicts import MAX_LISTED_ALARMS
 from tracking.models import Beacon
-from warehouse.history import Moment, Stock, places_at, stock_at
-from warehouse.history.moments import null
-from warehouse.history.places import Kind
-from warehouse.models import HazardClass, PalletLine, Rack, Slot, Vehicle, Wall, Zone
+from warehouse.audit.trail import Values
+from warehouse.history import Moment
+from warehouse.history.moments import null, rebuilt, related_id
+from warehouse.history.places import Kind, entries_at
+from warehouse.history.stock import line_values_at
+from warehouse.models import (
+    HazardClass,
+    Material,
+    Pallet,
+    PalletLine,
+    Rack,
+    Slot,
+    Vehicle,
+    Wall,
+    Zone,
+)
 
 Part = dict[str, Any]
 
+_AMOUNT = itemgetter("container_count", "container_size", "quantity", "unit")
+
 
 def scene_at(moment: Moment) -> Part:
-    layout, stock, alarms = _layout(moment), stock_at(moment), alarms_at(moment)
+    layout, pallets, alarms = _layout(moment), _pallets(moment), alarms_at(moment)
     return {
         "snapshot": True,
         "layout": layout,
-        "pallets": _pallets(moment, stock),
+        "pallets": pallets,
         "places": [
-            *_places(moment, "pallet", list(stock.pallets)),
+            *_places(moment, "pallet", [pallet["id"] for pallet in pallets]),
             *_places(moment, "vehicle", [vehicle["id"] for vehicle in layout["vehicles"]]),
         ],
         "alarms": {
@@ -62,7 +77,7 @@ def _layout(moment: Moment) -> Part:
     }
 
 
-def _pallets(moment: Moment, stock: Stock) -> list[Part]:
+def _pallets(moment: Moment) -> list[Part]:
     classes = moment.things(HazardClass)
 
     def lineage(pk: int | None) -> frozenset[str]:
@@ -71,33 +86,49 @@ def _pallets(moment: Moment, stock: Stock) -> list[Part]:
     lineages = {hazard.code: lineage(pk) for pk, hazard in classes.items()}
     names = {hazard.code: hazard.name for hazard in classes.values()}
 
-    def described(line: PalletLine) -> Part:
-        return {
-            "material": line.material.name,
-            "hazards": [names.get(code, code) for code in line.material.hazards],
-            "symbols": symbols_of(line.material, lineages),
-            "amount": None if line.total is None else f"{line.total.normalize():,f} {line.unit}",
+    pallets = moment.values(Pallet, None, null("departed_at"))
+    lines = line_values_at(moment, pallets)
+    used = {values["material"] for held in lines.values() for values in held.values()}
+    materials = {
+        pk: {
+            "material": material.name,
+            "hazards": [names.get(code, code) for code in material.hazards],
+            "symbols": symbols_of(material, lineages),
         }
+        for pk, material in moment.things(Material, set(map(related_id, used))).items()
+    }
+    amounts: dict[tuple[Any, ...], str | None] = {}
+
+    def described(values: Values) -> Part:
+        if (key := _AMOUNT(values)) not in amounts:  # most lines are alike, and rebuilding is slow
+            line = rebuilt(PalletLine, 0, values)
+            total = line.total
+            amounts[key] = None if total is None else f"{total.normalize():,f} {line.unit}"
+        return materials[related_id(values["material"])] | {"amount": amounts[key]}
 
     return [
-        _picked(pallet, "code length_m width_m") | {"lines": list(map(described, stock.lines[pk]))}
-        for pk, pallet in stock.pallets.items()
+        {"id": pk, "code": was["code"], "length_m": was["length_m"], "width_m": was["width_m"]}
+        | {"lines": list(map(described, lines[pk].values()))}
+        for pk, was in pallets.items()
     ]
 
 
 def _places(moment: Moment, kind: Kind, ids: list[int]) -> list[Part]:
+    rows = entries_at(moment, kind, ids).values_list(
+        f"{kind}_id", "source", "heard_at", "x_m", "y_m", "radius95_m", "heading_deg", "place_name"
+    )
     return [
         {
             kind: pk,
-            "source": entry.source,
-            "observed_s": observed_at.timestamp(),
-            "x_m": entry.x_m,
-            "y_m": entry.y_m,
-            "radius95_m": entry.radius95_m,
-            "heading_deg": entry.heading_deg,
-            "holder": entry.place_name or None,
+            "source": source,
+            "observed_s": heard_at.timestamp(),
+            "x_m": x_m,
+            "y_m": y_m,
+            "radius95_m": radius95_m,
+            "heading_deg": heading_deg,
+            "holder": holder or None,
         }
-        for pk, (entry, observed_at, _) in places_at(moment, kind, ids).items()
+        for pk, source, heard_at, x_m, y_m, radius95_m, heading_deg, holder in rows
     ]
 
 

@@ -33,6 +33,8 @@ class Paging(BasePagination):
         rows: QuerySet[Any] = queryset.order_by("-pk" if view.newest_first else "pk")
         if cursor := query.validated_data.get("cursor"):
             rows = rows.filter(pk__lt=cursor) if view.newest_first else rows.filter(pk__gt=cursor)
+        if getattr(view, "finds_keys_first", False):
+            rows = rows.filter(pk__in=rows.values("pk")[: limit + 1])
         page = list(rows[: limit + 1])
         self._next = None
         if len(page) > limit:

@@ -6,7 +6,9 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any, TypeVar
 
+from django.db import connection
 from django.db.models import F, Max, Q, QuerySet
+from django.db.models.expressions import RawSQL
 
 from warehouse.audit.trail import Values
 from warehouse.models import Audited, AuditEntry, Warehouse
@@ -37,16 +39,22 @@ class Moment:
         self, model: type[AuditedT], ids: Collection[int] | None = None, *conditions: Q
     ) -> dict[int, AuditedT]:
         """Those that existed, by id. `conditions` are on the last entry of each."""
+        found = self.values(model, ids, *conditions)
+        return {pk: rebuilt(model, pk, values) for pk, values in found.items()}
+
+    def values(
+        self, model: type[Audited], ids: Collection[int] | None = None, *conditions: Q
+    ) -> dict[int, Values]:
+        """The same as the trail holds them, which is much quicker than rebuilding thousands."""
         owner_id = self.warehouse_id if model.warehouse_path else None
         edits = entries_of(owner_id, edit_actions(model)).filter(position__lte=self.sequence)
-        parts = [edits] if ids is None else [edits.filter(object_id__in=c) for c in chunks(ids)]
-        found = {}
-        for part in parts:
-            last = part.order_by().values("object_id").annotate(last=Max("sequence")).values("last")
-            entries = AuditEntry.objects.filter(*conditions, sequence__in=last).exclude(after="")
-            for pk, after in entries.order_by().values_list("object_id", "after"):
-                found[pk] = rebuilt(model, pk, json.loads(after))
-        return dict(sorted(found.items()))
+        if ids is not None:
+            edits = edits.filter(object_id__in=listed(ids))
+        last = edits.order_by().values("object_id").annotate(last=Max("sequence")).values("last")
+        entries = AuditEntry.objects.filter(*conditions, sequence__in=last).exclude(after="")
+        rows = sorted(entries.order_by().values_list("object_id", "after"))
+        parsed = json.loads(f"[{','.join(after for _, after in rows)}]")
+        return {pk: values for (pk, _), values in zip(rows, parsed, strict=True)}
 
 
 def entries_of(warehouse_id: int | None, actions: list[str]) -> QuerySet[Any]:
@@ -77,10 +85,22 @@ def rebuilt(model: type[AuditedT], pk: int, values: Values) -> AuditedT:
             continue
         value = values[field.name]
         if value is not None and field.is_relation:
-            given[field.attname] = int(value.rpartition("(#")[2].removesuffix(")"))
+            given[field.attname] = related_id(value)
         else:
             given[field.attname] = value if value is None else field.to_python(value)
     return model(pk=pk, **given)
+
+
+def related_id(recorded: str) -> int:
+    return int(recorded.rpartition("(#")[2].removesuffix(")"))
+
+
+def listed(ids: Collection[int]) -> RawSQL:
+    """A query that gives these as `value`. It is one parameter, however many they are."""
+    text = ",".join(map(str, ids))
+    if connection.vendor == "postgresql":
+        return RawSQL("SELECT unnest(%s::bigint[]) AS value", [f"{{{text}}}"])
+    return RawSQL("SELECT value FROM json_each(%s)", [f"[{text}]"])
 
 
 def chunks(ids: Collection[int]) -> list[list[int]]:

@@ -2,14 +2,15 @@
 
 from collections.abc import Collection
 from datetime import datetime
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from django.db import connection
-from django.db.models import OuterRef, Subquery
+from django.db.models import Case, DateTimeField, Exists, OuterRef, QuerySet, Subquery, Value, When
+from django.db.models.expressions import RawSQL
+from django.db.models.functions import Coalesce, Least
 
-from warehouse.history.moments import Moment, chunks
-from warehouse.history.pruning import pruned_at
-from warehouse.models import PastWhereabouts, Source, Whereabouts
+from warehouse.history.moments import Moment, listed
+from warehouse.models import PastWhereabouts, PrunedSpan, Source, Whereabouts
 from warehouse.models.whereabouts import MEASURED_SOURCES
 
 Kind = Literal["pallet", "vehicle"]
@@ -25,48 +26,41 @@ class PastPlace(NamedTuple):
 def places_at(moment: Moment, kind: Kind, ids: Collection[int]) -> dict[int, PastPlace]:
     """Those with no place are left out, and all are if the moment has been pruned."""
     found = {}
-    for chunk in chunks(ids):
-        for entry, heard_until in _entries(moment.time, kind, chunk):
-            if entry.source == Source.NONE or entry.x_m is None:
-                continue
-            assert moment.warehouse
-            observed_at, is_silent = entry.observed_at, False
-            if entry.source in MEASURED_SOURCES:
-                observed_at = min(moment.time, heard_until or entry.observed_at)
-                silence_s = (moment.time - observed_at).total_seconds()
-                is_silent = silence_s > moment.warehouse.stale_after_s
-            found[getattr(entry, f"{kind}_id")] = PastPlace(entry, observed_at, is_silent)
-    # Asked last, since entries may be removed while they are being read.
-    return {} if pruned_at(moment.warehouse_id, moment.time) else found
+    for entry in entries_at(moment, kind, ids):
+        assert moment.warehouse
+        silence_s = (moment.time - entry.heard_at).total_seconds()
+        is_silent = entry.source in MEASURED_SOURCES and silence_s > moment.warehouse.stale_after_s
+        found[getattr(entry, f"{kind}_id")] = PastPlace(entry, entry.heard_at, is_silent)
+    return found
 
 
-def _entries(
-    time: datetime, kind: Kind, ids: list[int]
-) -> list[tuple[PastWhereabouts, datetime | None]]:
-    """The entry that held for each, with the last time that it was heard before its next."""
+def entries_at(moment: Moment, kind: Kind, ids: Collection[int]) -> QuerySet[Any]:
+    """The entry that held for each that had a place. Its `heard_at` is a PastPlace's time."""
     key = f"{kind}_id"
-    # Read first: if an entry is added meanwhile, the query below finds it and this is not used.
-    latest = dict(Whereabouts.objects.filter(**{f"{key}__in": ids}).values_list(key, "observed_at"))
-    later = PastWhereabouts.objects.filter(**{key: OuterRef(key)}, observed_at__gt=time)
-    later = later.order_by("observed_at", "pk")
-    rows = PastWhereabouts.objects.filter(pk__in=_holding(time, key, ids)).annotate(
-        next_id=Subquery(later.values("pk")[:1]),
-        heard_until=Subquery(later.values("previous_heard_at")[:1]),
+    same = {key: OuterRef(key)}
+    later = PastWhereabouts.objects.filter(**same, observed_at__gt=moment.time)
+    told = Coalesce("previous_heard_at", OuterRef("observed_at"), output_field=DateTimeField())
+    following = later.order_by("observed_at", "pk").values_list(told)[:1]
+    latest = Whereabouts.objects.filter(**same).order_by().values("observed_at")
+    heard = Least(
+        Coalesce(Subquery(following), Subquery(latest), "observed_at"), Value(moment.time)
     )
-    return [
-        (row, row.heard_until if row.next_id else latest.get(getattr(row, key))) for row in rows
-    ]
+    rows = PastWhereabouts.objects.filter(pk__in=_holding(moment.time, key, ids))
+    rows = rows.exclude(source=Source.NONE).exclude(x_m=None).order_by(key)
+    # What is left in a pruned span would draw a floor that never was.
+    spans = PrunedSpan.objects.filter(warehouse_id=moment.warehouse_id, removed__gt=0)
+    rows = rows.filter(~Exists(spans.filter(start__lt=moment.time, end__gt=moment.time)))
+    return rows.annotate(
+        heard_at=Case(When(source__in=MEASURED_SOURCES, then=heard), default="observed_at")
+    )
 
 
-def _holding(time: datetime, key: str, ids: list[int]) -> list[int]:
+def _holding(time: datetime, key: str, ids: Collection[int]) -> RawSQL:
     """One index look-up for each id. In SQL, since a deleted pallet has no row to start from."""
-    wanted = ", ".join(["(%s)"] * len(ids))
-    query = (
-        f"WITH wanted (id) AS (VALUES {wanted})"
-        f" SELECT (SELECT past.id FROM {PastWhereabouts._meta.db_table} past"
-        f" WHERE past.{key} = wanted.id AND past.observed_at <= %s"
-        " ORDER BY past.observed_at DESC, past.id DESC LIMIT 1) FROM wanted"
+    wanted = listed(ids)
+    return RawSQL(
+        f"SELECT (SELECT past.id FROM {PastWhereabouts._meta.db_table} past"
+        f" WHERE past.{key} = wanted.value AND past.observed_at <= %s"
+        f" ORDER BY past.observed_at DESC, past.id DESC LIMIT 1) FROM ({wanted.sql}) wanted",
+        [connection.ops.adapt_datetimefield_value(time), *wanted.params],
     )
-    with connection.cursor() as cursor:
-        cursor.execute(query, [*ids, connection.ops.adapt_datetimefield_value(time)])
-        return [pk for (pk,) in cursor.fetchall() if pk]

@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from warehouse.history.moments import Moment, chunks, entries_of, null
+from warehouse.audit.trail import Values
+from warehouse.history.moments import Moment, entries_of, listed, null, rebuilt, related_id
 from warehouse.models import Material, Pallet, PalletLine
 
 
@@ -18,18 +19,27 @@ def stock_at(moment: Moment) -> Stock:
 
 
 def lines_at(moment: Moment, pallets: Collection[int]) -> dict[int, list[PalletLine]]:
+    lines = {
+        pallet_id: [rebuilt(PalletLine, pk, values) for pk, values in held.items()]
+        for pallet_id, held in line_values_at(moment, pallets).items()
+    }
+    found = [line for held in lines.values() for line in held]
+    materials = moment.things(Material, {line.material_id for line in found})
+    for line in found:
+        line.material = materials[line.material_id]
+    return lines
+
+
+def line_values_at(moment: Moment, pallets: Collection[int]) -> dict[int, dict[int, Values]]:
+    """By pallet, and then by line."""
     # A line never changes its pallet, so it is either still there or has been deleted since.
     deleted = entries_of(moment.warehouse_id, ["palletline.deleted"])
     deleted = deleted.filter(position__gt=moment.sequence)
-    line_ids: set[int] = set()
-    for ids in chunks(pallets):
-        line_ids.update(PalletLine.objects.filter(pallet__in=ids).values_list("pk", flat=True))
+    kept = PalletLine.objects.filter(pallet__in=listed(pallets)).order_by()
+    line_ids = {*kept.values_list("pk", flat=True)}
     line_ids.update(deleted.order_by().values_list("object_id", flat=True))
-    found = moment.things(PalletLine, line_ids).values()
-    materials = moment.things(Material, {line.material_id for line in found})
-    lines: dict[int, list[PalletLine]] = {pk: [] for pk in pallets}
-    for line in found:
-        if line.pallet_id in pallets:
-            line.material = materials[line.material_id]
-            lines[line.pallet_id].append(line)
+    lines: dict[int, dict[int, Values]] = {pk: {} for pk in pallets}
+    for pk, values in moment.values(PalletLine, line_ids).items():
+        if (pallet_id := related_id(values["pallet"])) in lines:
+            lines[pallet_id][pk] = values
     return lines

@@ -7,6 +7,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils import timezone
 
 from warehouse.audit.context import MAX_REASON_CHARS
+from warehouse.pages.choosing import chooser
 from warehouse.pages.fields import LengthField, OutlineField
 from warehouse.pages.visit import Visit
 from warehouse.units import UnitSystem
@@ -39,6 +40,9 @@ class AuditedForm(forms.ModelForm):
 
 class EditForm(AuditedForm):
     """Lengths and times are the warehouse's, and choices hold only what belongs to it."""
+
+    class Meta:
+        formfield_callback = chooser
 
     def __init__(self, *args: Any, visit: Visit, **options: Any) -> None:
         super().__init__(*args, **options)

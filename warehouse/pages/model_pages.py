@@ -14,7 +14,6 @@ from django.utils.text import capfirst, slugify
 
 from warehouse.models import Audited
 from warehouse.pages import stale_forms
-from warehouse.pages.choosing import chooser
 from warehouse.pages.display import Column, Computed, Panel, facts, label_of, link, url_of
 from warehouse.pages.forms import EditForm, ReasonForm
 from warehouse.pages.lists import listing
@@ -149,9 +148,7 @@ class ModelPages:
     def _form_page(
         self, visit: Visit, thing: Audited, title: str, back: str, initial: dict[str, Any]
     ) -> HttpResponse:
-        form_class: Any = modelform_factory(
-            self.model, self.form, fields=list(self.fields), formfield_callback=chooser
-        )
+        form_class: Any = modelform_factory(self.model, self.form, fields=list(self.fields))
         form = form_class(visit.posted, instance=thing, initial=initial, visit=visit)
         stale_forms.stamp(form)
 
