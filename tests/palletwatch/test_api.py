@@ -1,4 +1,4 @@
-"""What holds for every route."""
+"""What holds for every route. Who may call which is in security/test_every_route.py."""
 
 import pytest
 from django.core.management import call_command
@@ -8,12 +8,11 @@ from django.test.utils import CaptureQueriesContext
 from compliance.judge import judge
 from palletwatch.api import router
 from tests import factories
-from tests.warehouse.api.clients import member, refused, site_administrator
+from tests.warehouse.api.clients import site_administrator
 from warehouse.models import Rack, Vehicle, Wall, Zone
 
 VIEWS = {prefix: view for prefix, view, _ in router.registry}
 EDITABLE = [prefix for prefix, view in VIEWS.items() if hasattr(view, "partial_update")]
-OF_ONE_WAREHOUSE = sorted(VIEWS.keys() - {"materials", "hazard-classes", "audit"})
 
 ODD_VALUES = [None, True, 2**63, 1e300, "", "1e999999", [[]], {"a": 1}]
 
@@ -31,19 +30,6 @@ def furnished(name):
     factories.make_review(hall)
     judge(hall.pk)
     return hall
-
-
-def test_another_warehouse_is_out_of_sight_on_every_route(db):
-    own, other = furnished("Own"), furnished("Other")
-    root, api = site_administrator(), member(own, "administrator")
-    for route in OF_ONE_WAREHOUSE:
-        key = "sequence" if route == "events" else "id"
-        assert api.listed(route, key) == root.listed(route, key, warehouse=own.pk) != [], route
-        assert refused(api.get(f"{route}/", {"warehouse": other.pk})) == ["warehouse"]
-        path = f"{route}/{root.listed(route, key, warehouse=other.pk)[0]}/"
-        methods = [api.get, api.patch, api.delete] if route in EDITABLE else [api.get]
-        assert {method(path).status_code for method in methods} == {404}, route
-    assert api.get(f"warehouses/{other.pk}/status/").status_code == 404
 
 
 def test_no_list_takes_more_queries_for_more_rows(db):
@@ -85,8 +71,3 @@ def test_no_value_in_any_field_breaks_the_server(db, route):
 def test_the_schema_is_valid_and_has_no_warnings(tmp_path):
     call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yml")
     assert "/api/v1/connections/{id}/ingest/" in (tmp_path / "schema.yml").read_text()
-
-
-def test_the_docs_are_behind_the_sign_in(client, settings):
-    settings.LOGIN_URL = "/sign-in/"
-    assert client.get("/api/v1/docs/").url == "/sign-in/?next=/api/v1/docs/"

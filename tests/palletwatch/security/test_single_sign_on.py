@@ -49,7 +49,7 @@ def test_a_new_person_gets_an_audited_account_with_no_rights(provider, client):
     assert client.get(f"/w/{hall.pk}/").status_code == 404
     user, entry = User.objects.get(), AuditEntry.objects.first()
     assert (user.username, user.full_name, user.email) == ("ada", "Ada L", "ada@example.com")
-    assert not (user.is_superuser or user.has_usable_password() or user.memberships.exists())
+    assert not any([user.is_superuser, user.has_usable_password(), user.memberships.exists()])
     assert (entry.action, entry.actor) == ("user.created", "ada")
     assert json.loads(entry.after)["sso_identity"] == f"{provider.url} 7"
 
