@@ -56,7 +56,7 @@ def listing(
         shown,
         extra_columns=list(named.items()),
         template_name="django_tables2/bootstrap5.html",
-        empty_text="Nothing matches.",
+        empty_text="Nothing in this stretch matches." if stretch else "Nothing matches.",
     )
     django_tables2.RequestConfig(visit.request, paginate=False).configure(table)
     table.paginator = KeyPaginator(table.data.data, PAGE_ROWS)
