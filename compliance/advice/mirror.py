@@ -18,16 +18,27 @@ from warehouse.models import AuditEntry, Change, Slot, Warehouse
 
 MAX_CATCH_UP_CHANGES = 2000
 WARM_EVERY_S = 2.0
+# When nobody has asked for this long it follows less often, and so skips most moves.
+IDLE_AFTER_S = 300.0
+IDLE_WARM_EVERY_S = 30.0
 
 logger = logging.getLogger(__name__)
 
 _mirrors: dict[int, "_Mirror"] = {}
 _locks: dict[int, threading.Lock] = {}
+_asked_s: dict[int, float] = {}
 
 
 @contextmanager
 def current_stock(warehouse_id: int) -> Iterator[Stock]:
     """One thread at a time has it, and must leave it as it was. Do not nest this."""
+    _asked_s[warehouse_id] = time.monotonic()
+    with _caught_up(warehouse_id) as stock:
+        yield stock
+
+
+@contextmanager
+def _caught_up(warehouse_id: int) -> Iterator[Stock]:
     with _locks.setdefault(warehouse_id, threading.Lock()):
         # Taken out meanwhile, so that a catch-up that fails half way is not kept.
         mirror = _mirrors.pop(warehouse_id, None)
@@ -35,14 +46,19 @@ def current_stock(warehouse_id: int) -> Iterator[Stock]:
             mirror = _Mirror(warehouse_id)
         mirror.stock.notice()
         mirror.follow_slots()
+        mirror.followed_s = time.monotonic()
         _mirrors[warehouse_id] = mirror
         yield mirror.stock
 
 
 def warm() -> None:
     """Catch up each warehouse that has been asked about, so that the next question need not."""
-    for warehouse_id in list(_mirrors):
-        with suppress(Warehouse.DoesNotExist), current_stock(warehouse_id) as stock:
+    for warehouse_id, mirror in list(_mirrors.items()):
+        now_s = time.monotonic()
+        is_idle = now_s - _asked_s[warehouse_id] > IDLE_AFTER_S
+        if is_idle and now_s - mirror.followed_s < IDLE_WARM_EVERY_S:
+            continue
+        with suppress(Warehouse.DoesNotExist), _caught_up(warehouse_id) as stock:
             stock.engine.settle()
 
 
@@ -75,6 +91,7 @@ class _Mirror:
         warehouse = Warehouse.objects.get(pk=warehouse_id)
         specs, layout = read_specs(warehouse_id), read_layout(warehouse)
         self.stock = Stock(self._world.engine, specs, warehouse.unit_system, layout)
+        self.followed_s = time.monotonic()
         self._entry: tuple[int, str] | None = None  # the trail's last, when slots were checked
 
     def catch_up(self) -> bool:
@@ -86,8 +103,10 @@ class _Mirror:
         if self._world.is_ahead or any(each.edited_pallets is None for each in changes[1:]):
             return False
         for tracked, run in groupby(changes[1:], lambda change: change.tracked):
-            for step in ([change] for change in run) if tracked else [list(run)]:
-                list(self._world.apply(step))
+            if tracked:
+                self._world.skip_through(list(run))
+            else:
+                list(self._world.apply(list(run)))
         self._last = _mark(changes[-1])
         self._world.mark_silent(time.time())
         return self._world.engine is self.stock.engine

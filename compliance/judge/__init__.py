@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import fields
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
 from weakref import WeakKeyDictionary
 
 from django.db import transaction
@@ -39,7 +40,7 @@ def due() -> list[int]:
 
 def judge(warehouse_id: int) -> bool:
     """Do one pass, unless another worker is at it. Returns whether more is waiting."""
-    changes = Change.objects.filter(warehouse_id=warehouse_id).order_by("pk")
+    changes = Change.objects.filter(warehouse_id=warehouse_id).order_by("pk").defer("origins")
     with transaction.atomic():
         if not try_to_hold(Lock.JUDGE, warehouse_id):
             return False
@@ -120,8 +121,12 @@ def _world_at(state: JudgeState, judged_s: float) -> World:
         since = changes.filter(pk__range=(world.cursor, state.last_change_id))
         missed = list(since[:MAX_PASS_CHANGES])
         if missed and (missed[0].pk, missed[-1].pk) == (world.cursor, state.last_change_id):
-            for step in _steps(missed[1:]):
-                list(world.apply(step))
+            for tracked, run in groupby(missed[1:], lambda change: change.tracked):
+                if tracked:
+                    world.skip_through(list(run))
+                    continue
+                for step in _steps(list(run)):
+                    list(world.apply(step))
             world.mark_silent(judged_s)
             return world
     return World(state.warehouse_id, state.last_change_id, judged_s)

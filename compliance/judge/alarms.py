@@ -18,7 +18,7 @@ from compliance.judge.world import World
 from compliance.models import Alarm
 from compliance.models.alarms import gravity
 from compliance.services import HANDLING_FIELDS, ask_again, described, save_transition
-from warehouse import push
+from warehouse import push, rows
 from warehouse.audit.context import attributed
 from warehouse.clock import horizon_s
 from warehouse.locks import Lock, hold
@@ -88,11 +88,19 @@ class AlarmBook:
             self._apply_cover(key)
         if edited := self._edited.keys() & self._active.keys():
             hold(Lock.AUDIT)
-            for key in edited:
-                alarm = self._active[key]
-                alarm.revision = self._world.cursor
-                alarm.save(update_fields=[*self._edited[key], "revision"])
+            self._write(edited)
             push.tell(self._warehouse.pk, "figures")
+
+    def _write(self, keys: set[FindingKey]) -> None:
+        """One statement for all, since noise rewrites some alarms in every pass."""
+        alarms = [self._active[key] for key in keys]
+        for alarm in alarms:
+            alarm.revision = self._world.cursor
+        names = sorted({"id", "revision"}.union(*(self._edited[key] for key in keys)))
+        columns = {name: [getattr(alarm, name) for alarm in alarms] for name in names}
+        if "pallets" in columns:
+            columns["pallets"] = [json.dumps(codes) for codes in columns["pallets"]]
+        rows.update(Alarm, columns)
 
     def _observe(self, key: FindingKey, finding: Finding | None, timer: Timer) -> None:
         if finding is None or self._is_over(key, finding):

@@ -3,6 +3,8 @@
 import json
 from datetime import datetime
 
+from django.db import connection
+
 from compliance.contract import FindingKey
 from compliance.judge.cover import Cover
 from compliance.models import Alarm, JudgeState
@@ -14,7 +16,12 @@ Head = tuple[int, str] | None
 
 
 def trail_head() -> Head:
-    return AuditEntry.objects.values_list("sequence", "hash").first()
+    """Asked in every pass, where building the query would cost more than running it."""
+    table = AuditEntry._meta.db_table
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT sequence, hash FROM {table} ORDER BY sequence DESC LIMIT 1")
+        head: Head = cursor.fetchone()
+    return head
 
 
 class Desk:

@@ -1,7 +1,8 @@
 """A warehouse's faults as findings, so that their alarms live like any other."""
 
 from compliance.contract import Finding, FindingKey, Status
-from warehouse.models import Warehouse
+from warehouse import rows
+from warehouse.models import Fault, Warehouse
 
 MONITORING = "monitoring"
 
@@ -9,19 +10,20 @@ MONITORING = "monitoring"
 def read_faults(warehouse: Warehouse) -> tuple[dict[FindingKey, Finding], dict[FindingKey, str]]:
     """The findings, and the title of each."""
     findings, titles = {}, {}
-    for fault in warehouse.faults.all():
+    names = ["key", "title", "message", "remedy"]
+    for key, title, message, remedy in rows.select(Fault, names, warehouse=[warehouse.pk]):
         finding = Finding(
             rule=MONITORING,
             kind=MONITORING,
             status=Status.POSSIBLE,
-            subject=(fault.key,),
+            subject=(key,),
             pallets=(),
             measured=None,
             limit=None,
             unit="",
-            message=fault.message,
-            remedy=fault.remedy,
+            message=message,
+            remedy=remedy,
             citation="",
         )
-        findings[finding.key], titles[finding.key] = finding, fault.title
+        findings[finding.key], titles[finding.key] = finding, title
     return findings, titles

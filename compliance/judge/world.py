@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby
 
+import numpy as np
+
 from compliance.contract import FindingKey, Load, Place
 from compliance.engine import Engine
 from compliance.judge.hearing import Hearing
@@ -43,6 +45,16 @@ class World:
             moved = {pk for change in step for pk in feed.unpack(change.moves)["pallet"].tolist()}
             self._read(edited | moved)
         yield self._clock_s
+
+    def skip_through(self, changes: list[Change]) -> None:
+        """Apply tracked changes that need no judging: only each pallet's last move counts."""
+        self.cursor = changes[-1].pk
+        created_s = max(change.created_at for change in changes).timestamp()
+        self._clock_s = max(self._clock_s, min(created_s, time.time()))
+        moves = feed.unpack(b"".join(change.moves for change in changes))[::-1]
+        _, last = np.unique(moves["pallet"], return_index=True)
+        for move in moves[last].tolist():
+            self._move(move)
 
     @property
     def is_ahead(self) -> bool:

@@ -2,6 +2,7 @@ import { reach_m } from "./draw-loads.js";
 
 const COLOURS = { violation: "#c8102e", possible: "#9a5b00", warning: "#5d6b7c" };
 const LABEL_REM = 0.85;
+const MAX_LABELS = 12; // more would bury the plan, and take longer to place than all else to draw
 // In label widths and heights from the middle of the line, nearest first.
 const OFFSETS = [0, 1.1, -1.1, 2.2, -2.2]
   .flatMap((dx) => [0, -1.1, 1.1, -2.2, 2.2, -3.3, 3.3].map((dy) => [dx, dy]))
@@ -16,6 +17,7 @@ export function drawAlarms(view, scene) {
     const pallets = scene.placedPallets(alarm);
     const dash = alarm.status === "violation" && !alarm.held_because ? [] : [6, 4];
     for (const pallet of pallets) {
+      if (!view.shows(pallet.place, (ring(view, pallet) + 3) / view.scale)) continue;
       view.circle(pallet.place, ring(view, pallet)).stroke("#ffffff", 5).stroke(colour, 2.5, dash);
       const size = 2 * ring(view, pallet);
       rings.push({ x: view.x(pallet.place.x_m), y: view.y(pallet.place.y_m), width: size, height: size });
@@ -24,10 +26,12 @@ export function drawAlarms(view, scene) {
     const [first, second] = pallets;
     const ends = [edge(first, second.place), edge(second, first.place)];
     view.path(ends).stroke("#ffffff", 6).stroke(colour, 3, dash);
+    const middle = { x_m: (ends[0][0] + ends[1][0]) / 2, y_m: (ends[0][1] + ends[1][1]) / 2 };
+    if (!view.shows(middle, 0)) continue;
     // An alarm that is being held keeps the gap that was last judged too small.
     labels.unshift({ text: alarm.held_because ? `was ${alarm.gap}` : alarm.gap, ends, colour });
   }
-  drawLabels(view, labels, rings);
+  drawLabels(view, labels.slice(0, MAX_LABELS), rings);
 }
 
 /** Each goes on its line if there is room, or else beside it with a leader. The gravest choose first. */
