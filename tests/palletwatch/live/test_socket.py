@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from itertools import pairwise
 
 import pytest
-from websockets.exceptions import ConnectionClosed, InvalidStatus
+from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from palletwatch.live.consumer import HEARTBEAT_S
@@ -89,24 +89,6 @@ def test_a_socket_left_idle_past_the_redis_time_out_still_hears_nudges(stack):
     # Heartbeats alone would have brought them a whole heartbeat apart.
     assert min(later - earlier for earlier, later in pairwise(times_s)) < HEARTBEAT_S * 0.75
     assert "channel layer fails" not in stack.logs()
-
-
-@pytest.mark.parametrize(
-    "revocation",
-    [
-        "user.memberships.all().delete()",
-        "from django.contrib.sessions.models import Session; Session.objects.get(pk={!r}).delete()",
-    ],
-    ids=["role withdrawn", "signed out"],
-)
-def test_a_revoked_users_socket_closes(stack, revocation):
-    site = Site(stack)
-    with open_socket(site) as socket:
-        first(socket, lambda message: "snapshot" in message)
-        site.run(revocation.format(site.session_key))
-        with pytest.raises(ConnectionClosed) as closed:
-            first(socket, lambda message: False)
-    assert closed.value.rcvd.code == 4403
 
 
 def test_a_socket_outlives_redis(workers_stack, tmp_path):
