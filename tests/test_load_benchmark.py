@@ -2,6 +2,8 @@ import json
 import math
 from collections import Counter
 
+import pytest
+
 from benchmarks.load import offences
 from benchmarks.load.scene import OFFENDERS, Scene
 from benchmarks.load.traffic import Traffic
@@ -19,13 +21,14 @@ def test_two_missing_alarms_in_120_spoil_the_99th_percentile():
     assert offences.percentile([*range(118), math.inf, math.inf], 99) == math.inf
 
 
-def test_every_tag_reports_at_its_rate_and_never_ahead_of_its_post():
-    traffic = Traffic(Scene(pallets=200, vehicles=3), seconds=10)
+@pytest.mark.parametrize("post_ms", [100, 500])
+def test_every_tag_reports_at_its_rate_and_never_ahead_of_its_post(post_ms):
+    traffic = Traffic(Scene(pallets=200, vehicles=3), seconds=10, post_ms=post_ms)
     heard = Counter()
     for post in traffic.posts:
         items = json.loads(post.body(1000))
         assert len(items) == post.readings
-        assert all(0 < 1000 + post.due_s - item["time"] < 0.2 for item in items)
+        assert all(0 < 1000 + post.due_s - item["time"] < 2 * post_ms / 1000 for item in items)
         heard.update(item["tag"] for item in items)
 
     assert Counter(heard.values()) == {2 * 5: 200, 100 * 5: 3 + OFFENDERS}

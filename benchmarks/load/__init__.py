@@ -17,6 +17,7 @@ OPTIONS = [
     click.Option(["--pallets"], type=click.IntRange(200, 100_000), default=10_000),
     click.Option(["--vehicles"], type=click.IntRange(0, 2000), default=200),
     click.Option(["--trackers"], type=click.IntRange(1, 8), default=1),
+    click.Option(["--post-ms"], type=click.Choice([100, 200, 500, 1000]), default=100),
 ]
 
 
@@ -27,6 +28,7 @@ def run(
     pallets: int,
     vehicles: int,
     trackers: int,
+    post_ms: int,
 ) -> Figures:
     scene = Scene(pallets, vehicles)
     figures: Figures = {}
@@ -41,18 +43,19 @@ def run(
             figures[name] = float(figures[one]) / float(figures[other])
 
     if "sustained" in parts:
-        note("", sustained.measure(scene, seconds, trackers))
+        note("", sustained.measure(scene, seconds, trackers, post_ms))
     if {"saturated", "two_trackers"} & set(parts):
-        burst = Traffic(scene, burst_seconds)
+        burst = Traffic(scene, burst_seconds, post_ms)
         if "saturated" in parts:
             note("saturated_", saturated.measure(burst, 1))
             note("", saturated.filterpy(burst))
         if "two_trackers" in parts:
             note("two_trackers_", saturated.measure(burst, 2))
     if "single" in parts:
-        note("single_", sustained.measure(scene, min(seconds, SINGLE_S), 0))
+        note("single_", sustained.measure(scene, min(seconds, SINGLE_S), 0, post_ms))
     if "tenfold" in parts:
-        note("tenfold_", saturated.measure(Traffic(Scene(10 * pallets, vehicles), PRIMING_S), 1))
+        large = Traffic(Scene(10 * pallets, vehicles), PRIMING_S, post_ms)
+        note("tenfold_", saturated.measure(large, 1))
     compare("saturated_vs_filterpy", "saturated_readings_per_s", "filterpy_readings_per_s")
     compare("two_trackers_vs_one", "two_trackers_readings_per_s", "saturated_readings_per_s")
     compare("tenfold_vs_saturated", "tenfold_readings_per_s", "saturated_readings_per_s")

@@ -25,8 +25,8 @@ class _Sample(NamedTuple):
     unjudged: int
 
 
-def measure(scene: Scene, seconds: int, trackers: int) -> Figures:
-    traffic = Traffic(scene, LEAD_IN_S + seconds)
+def measure(scene: Scene, seconds: int, trackers: int, post_ms: int) -> Figures:
+    traffic = Traffic(scene, LEAD_IN_S + seconds, post_ms)
     with running(scene, trackers) as rig:
         return asyncio.run(_drive(rig, traffic, seconds))
 

@@ -29,14 +29,15 @@ class Post(NamedTuple):
 class Traffic:
     """`readings` has a row of five for each round, in the order posted; `due_s` says when."""
 
-    def __init__(self, scene: Scene, seconds: int) -> None:
+    def __init__(self, scene: Scene, seconds: int, post_ms: int = _TICK_MS) -> None:
         self.scene = scene
         ticks, tags = _rounds(scene, (PRIMING_S + seconds) * TICKS_PER_S)
         gateways = scene.halves[tags] * GATEWAYS_PER_HALF + tags // 100 % GATEWAYS_PER_HALF
-        order = np.lexsort((gateways, ticks))
-        ticks, tags, gateways = ticks[order], tags[order], gateways[order]
+        turns = ticks * _TICK_MS // post_ms
+        order = np.lexsort((gateways, turns))
+        ticks, turns, tags, gateways = ticks[order], turns[order], tags[order], gateways[order]
         times_s = (ticks * _TICK_MS + tags * 37 % _TICK_MS) / 1000
-        self.due_s = (ticks + 1 + gateways / GATEWAYS) / TICKS_PER_S
+        self.due_s = (turns + 1 + gateways / GATEWAYS) * post_ms / 1000
         self.readings = np.zeros((len(tags), RANGES), READING)
         self.readings["time_s"], self.readings["tag"] = times_s[:, None], tags[:, None]
         self.readings["kind"] = Kind.RANGE
