@@ -46,6 +46,10 @@ class AuditedAdmin(admin.ModelAdmin[Any]):
         self.raw_id_fields = [name for name in relations if name in _MANY]  # type: ignore[misc]
         self.list_select_related = relations  # type: ignore[misc]  # their names are in its own
 
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        """Its parts may be tens of thousands, so none is listed. Deleting refuses what it must."""
+        return [], {}, set(), []
+
     def changeform_view(self, request: HttpRequest, *args: Any, **options: Any) -> HttpResponse:
         return _guarded(super().changeform_view, request, *args, **options)
 
