@@ -117,7 +117,7 @@ def test_pruned_history_keeps_the_evidence_and_admits_the_rest(day, keep):
     JudgeState.objects.update(judged_at=day.times[-1])
     finish(retention.history)
     assert counts() == stored  # the judge is behind
-    judge(day.hall.pk)
+    JudgeState.objects.update(judged_at=timezone.now())
     assert finish(retention.history) > 1
 
     assert evidence() == before
