@@ -5,7 +5,7 @@ from hypothesis import settings
 
 from compliance import judge
 from hardware import backlog
-from tracking import live, rosters
+from tracking import live
 from warehouse.audit import guards
 
 pytest_plugins = ["tests.support.fixtures"]
@@ -19,8 +19,6 @@ def _new_worker():
     """Ids repeat from test to test, so what a worker keeps warm must not carry over."""
     backlog._measured.clear()
     live._warm.clear()
-    rosters.sites.clear()
-    rosters.tag_ids.clear()
     judge._worlds.clear()
 
 

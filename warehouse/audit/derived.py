@@ -1,41 +1,45 @@
 """Keeps what was worked out from edited objects, until the trail shows another edit to them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Generic, NamedTuple, TypeVar
 
-from django.db.models import Count, Max, Q
+from django.db import connection
+from django.db.models import Q
 
-from warehouse.models import Audited, AuditEntry
+from warehouse.models import Audited, AuditEntry, AuditHead
 
+K = TypeVar("K", bound=Hashable)
 T = TypeVar("T")
 
 
-class _Kept(NamedTuple, Generic[T]):
-    value: T
-    sequence: int  # of the last entry that it is known to outlast
+class _Head(NamedTuple):
+    sequence: int
+    hash: str
 
 
-class Derived(Generic[T]):
-    """Use it in transactions that make no edits: one that is rolled back would leave a trace."""
-
-    def __init__(self, build: Callable[[int], T], *sources: type[Audited]) -> None:
+class Derived(Generic[K, T]):
+    def __init__(self, build: Callable[[K], T], *sources: type[Audited]) -> None:
         self._build = build
         self._types = [model._meta.model_name for model in sources]
-        self._kept: dict[int, _Kept[T]] = {}
+        self._kept: dict[K, tuple[T, _Head]] = {}
 
-    def get(self, key: int) -> T:
-        kept = self._kept.get(key)
-        if kept is None:
-            sequence = AuditEntry.objects.aggregate(last=Max("sequence"))["last"]
-        else:
-            since = AuditEntry.objects.filter(sequence__gt=kept.sequence).aggregate(
-                last=Max("sequence"), edits=Count("pk", filter=Q(object_type__in=self._types))
-            )
-            sequence = since["last"] or kept.sequence
-            kept = None if since["edits"] else kept
-        # Built after the trail was read: an edit made meanwhile costs another build, no more.
-        self._kept[key] = _Kept(kept.value if kept else self._build(key), sequence or 0)
-        return self._kept[key].value
+    def get(self, key: K) -> T:
+        # Read before building: an edit made meanwhile then costs another build, and no more.
+        head, kept = _head(), self._kept.get(key)
+        is_good = kept and (kept[1] == head or self._is_unedited_since(kept[1]))
+        value = kept[0] if kept and is_good else self._build(key)
+        self._kept[key] = value, head
+        return value
 
-    def clear(self) -> None:
-        self._kept.clear()
+    def _is_unedited_since(self, head: _Head) -> bool:
+        """The hash tells if that entry was rolled back, and its number given to another."""
+        since = AuditEntry.objects.filter(
+            Q(sequence=head.sequence) | Q(object_type__in=self._types), sequence__gte=head.sequence
+        )
+        return list(since.order_by("sequence").values_list("hash", flat=True)[:2]) == [head.hash]
+
+
+def _head() -> _Head:
+    with connection.cursor() as cursor:  # a tenth of the time that the ORM takes
+        cursor.execute(f"SELECT sequence, hash FROM {AuditHead._meta.db_table}")
+        return _Head(*cursor.fetchone())
