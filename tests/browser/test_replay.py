@@ -43,3 +43,13 @@ def test_replay_shows_a_deleted_pallet_and_its_alarm(single_stack, page):
     page.mouse.up()
     expect(page.locator("#note")).to_have_text("The record begins here.")
     expect(inventory).to_have_text("0 pallets.")
+
+    site.run(
+        "from django.utils.timezone import now; from warehouse.models import PrunedSpan;"
+        " from warehouse.history import first_time; PrunedSpan.objects.create("
+        "warehouse_id=hall.pk, start=first_time(hall.pk), end=now(), removed=1)"
+    )
+    page.locator("#jump").select_option(index=1)
+    expect(page.locator("#pruned")).to_contain_text("are no longer kept")
+    expect(inventory).to_contain_text("Its place is no longer kept.")
+    eventually(lambda: not plan.patch(ACID))
