@@ -17,6 +17,7 @@ from tests.warehouse.pages.browsing import send, signed_in
 from tracking.models import Beacon
 from warehouse import models, tokens
 from warehouse.models import AuditEntry
+from warehouse.pages import stale_forms
 from warehouse.pages.display import url_of
 
 pytestmark = pytest.mark.django_db
@@ -62,7 +63,10 @@ def test_an_empty_or_odd_form_is_answered(site):
         if name.endswith(("-add", "-edit", "-move", "-import")):
             names = re.findall(r' name="([\w-]+)"', client.get(url).text)
             for text in ("", "nan", "\0", "9" * 400):
-                response = client.post(url, dict.fromkeys(names, text))
+                typed = dict.fromkeys(names, text)
+                if text == "nan":  # or no form would be valid
+                    typed.pop(stale_forms.FIELD, None)
+                response = client.post(url, typed)
                 is_valid = text == "nan" and name in (
                     "tag-add",
                     "tag-edit",

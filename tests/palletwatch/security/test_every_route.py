@@ -1,5 +1,6 @@
 """Every route, by every method, as every visitor, against the table in rules.py."""
 
+import json
 import re
 from functools import cache, partial
 from typing import NamedTuple
@@ -255,15 +256,17 @@ def test_ones_own_warehouse_is_no_way_into_another(world, route):
     "kind", sorted(API_MODELS.keys() - {"api-materials", "api-hazard-classes"})
 )
 def test_a_list_holds_its_own_warehouses_rows_alone(world, kind):
-    def rows(visitor, query=""):
-        return world.client.get(f"{address}?{query}", headers=world.visitors[visitor]).json()
+    def answer(visitor, query=""):
+        return json.loads(world.ask(visitor, "GET", f"{address}?{query}").text)
 
-    world.client.cookies.clear()
-    address = world.address(f"{kind}-list", ROUTES[f"{kind}-list"], "site")
-    ours = rows("site", f"warehouse={world.hall.pk}")["results"]
-    assert rows("viewer's write token", f"warehouse={world.hall.pk}")["results"] == ours != []
+    def rows(visitor, query=""):
+        return {row.get("id") or row["sequence"] for row in answer(visitor, query)["results"]}
+
+    address, here = f"/api/v1/{kind.removeprefix('api-')}/", f"warehouse={world.hall.pk}"
+    ours = rows("site", here)
+    assert rows("viewer's write token", here) == ours != set()
     if kind != "api-audit":  # which also tells of the shared materials
-        assert rows("viewer's write token")["results"] == ours
+        assert rows("viewer's write token") == ours
     for visitor in ("outsider", "newcomer", "other warehouse's token"):
-        assert not [row for row in rows(visitor)["results"] if row in ours]
-        assert list(rows(visitor, f"warehouse={world.hall.pk}")) == ["warehouse"]
+        assert not rows(visitor) & ours
+        assert list(answer(visitor, here)) == ["warehouse"]
