@@ -27,7 +27,7 @@ def _figures() -> Figures:
     from django.db import connection
 
     from benchmarks.pages.seeding import seed
-    from benchmarks.pages.timing import LONG_WORK, timings
+    from benchmarks.pages.timing import GAVE_UP, LONG_WORK, timings
     from compliance.verification import verify
 
     hall = seed()
@@ -41,10 +41,11 @@ def _figures() -> Figures:
         print(f"{each.status:6} {times}{each.queries:9}  {each.url or each.name}")
         if each.status >= 500 and each.name != "healthz":  # nothing judges here, and it says so
             raise RuntimeError(f"{each.url} answered {each.status}")
-        if each.status != 200:
+        if each.status not in (200, GAVE_UP):
             unreached.append(each)
         elif LONG_WORK.fullmatch(each.name):
-            long_s[f"long_{each.name.replace('-', '_')}_s"] = each.ms / 1000
+            label = "_unfinished_after" if each.status == GAVE_UP else ""
+            long_s[f"long_{each.name.replace('-', '_')}{label}_s"] = each.ms / 1000
         else:
             pages.append(each)
     start_s = time.perf_counter()

@@ -1,6 +1,7 @@
 """Asking for each address, and what it took."""
 
 import re
+import signal
 import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -13,6 +14,12 @@ from warehouse.models import User, Warehouse
 
 # Work on the whole site that ends in a document or a plan, by the name of its route.
 LONG_WORK = re.compile(r"report-.*|layout-(site|beacon)-file|api-schema|api-installations-wake-set")
+MOST_WAIT_S = 60
+GAVE_UP = -1  # in place of a status
+
+
+class _TooLong(KeyboardInterrupt):
+    """Django lets this through, and psycopg cancels its query for it."""
 
 
 class Timing(NamedTuple):
@@ -37,7 +44,7 @@ def timings(hall: Warehouse, names: str = ".*") -> Iterator[Timing]:
             continue
         for client in clients:
             timing, text = timed(client, route, "")
-            if timing.status == 200:
+            if timing.status in (200, GAVE_UP):
                 break
         yield timing
         for query in variants(route, text) if timing.status == 200 else []:
@@ -51,6 +58,22 @@ def signed_in(username: str) -> Client:
 
 
 def timed(client: Client, route: Route, query: str) -> tuple[Timing, str]:
+    def give_up(*_: object) -> None:
+        raise _TooLong
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(MOST_WAIT_S)
+    try:
+        return _timed(client, route, query)
+    except _TooLong:
+        connection.close()
+        waited_ms = 1000 * MOST_WAIT_S
+        return Timing(route.name, route.url + query, GAVE_UP, waited_ms, waited_ms, 0, 0, 0), ""
+    finally:
+        signal.alarm(0)
+
+
+def _timed(client: Client, route: Route, query: str) -> tuple[Timing, str]:
     url, queries, took_ms = route.url + query, [], []
 
     def counted(execute: Any, sql: str, *rest: Any) -> Any:
