@@ -78,7 +78,7 @@ class Run:
         self._may_finish, self._given_up = threading.Event(), threading.Event()
         self.settle()
         for steps in (1, CALM_STEPS - 1, CALM_STEPS):
-            self._send_up_to(steps)
+            self.send_up_to(steps)
             self.settle()
         assert rig.ask("journal_length", self.ids["hall"])
 
@@ -89,7 +89,7 @@ class Run:
             bait = f"judge{self.ids['hall']}" if trap == "judge" else trap
             (self.rig.folder / bait).touch()
         with ThreadPoolExecutor(1) as pool:
-            self._sending = pool.submit(self._send_up_to, scenario.STEPS)
+            self._sending = pool.submit(self.send_up_to, scenario.STEPS)
             try:
                 yield self.rig.caught() if trap else None
                 self.send_the_rest()
@@ -133,7 +133,7 @@ class Run:
                 self.refusals.append(response.status_code)
             time.sleep(0.2)
 
-    def _send_up_to(self, steps):
+    def send_up_to(self, steps):
         for step in range(self.steps_sent, steps):
             if step == scenario.STEPS - LAST_STEPS:
                 self._may_finish.wait()

@@ -1,6 +1,5 @@
 """Faults of PostgreSQL, Redis, the web server and a worker of two processes."""
 
-import json
 import math
 import os
 import signal
@@ -148,7 +147,7 @@ def test_postgresql_crashes(rig, run, undisturbed):
     """A serial device, which cannot send again, goes on talking meanwhile."""
     site = Site(rig.stack, "Wired")
     groups = (
-        f"AN{index},{name},{x},{y},{z},{math.dist((x, y, z), (21, 7, 1)):.2f}"
+        f"AN{index},{name},{x:.2f},{y:.2f},{z:.2f},{math.dist((x, y, z), (21, 7, 1)):.2f}"
         for index, (name, (x, y, z)) in enumerate(BEACONS_M.items())
     )
     line = f"DIST,4,{','.join(groups)}\r\n".encode()
@@ -178,16 +177,25 @@ def test_postgresql_crashes(rig, run, undisturbed):
 
 
 def test_every_task_runs_twice_and_at_once(rig, run, undisturbed):
+    # Each of these spans of the scenario gives its stage work to do.
+    spans = [
+        ("track", "installation", 20),
+        ("book tags", "hall", 26),
+        ("judge", "hall", 30),
+        ("handle", "truck", 36),
+    ]
     (rig.folder / "twice").touch()
     try:
+        for stage, key, steps in spans:
+            asked = rig.folder / f"meet.{stage}.{run.ids[key]}"
+            asked.touch()
+            run.send_up_to(steps)
+            run.settle()
+            assert not asked.exists(), f"no two {stage} tasks have met"
         with run.flowing():
             pass
     finally:
         (rig.folder / "twice").unlink()
-    met = [json.loads(line) for line in (rig.folder / "met").read_text().splitlines()]
-    keys = {"track": "installation", "handle": "truck", "book tags": "hall", "judge": "hall"}
-    for stage, key in keys.items():
-        assert [stage, run.ids[key]] in met
     assert run.outcome() == undisturbed
 
 

@@ -1,6 +1,5 @@
 """Plugins that the stack under test loads. Files in the folder TRAPS tell them what to do."""
 
-import json
 import os
 import time
 from contextlib import suppress
@@ -87,18 +86,18 @@ def _send_again(headers, body, routing_key, **_):
 
 @signals.task_prerun.connect
 def _meet_twin(task_id, args, **_):
-    """Waits a moment for the same task to start in another process, and notes it if it does."""
-    if not (args and _file("twice").exists()):
+    """If asked to, a task waits until the same task starts in the other process."""
+    if not _file("twice").exists():
         return
-    waiting = _file(f"waiting.{task_id}")
+    name = ".".join(map(str, args))
+    asked, seen = _file(f"meet.{name}"), _file(f"seen.{task_id}")
     try:
-        waiting.unlink()
-    except FileNotFoundError:
-        waiting.touch()
-        deadline_s = time.monotonic() + 2
-        while waiting.exists() and time.monotonic() < deadline_s:
-            time.sleep(0.002)
-        waiting.unlink(missing_ok=True)
-    else:
-        with _file("met").open("a") as met:
-            print(json.dumps(args), file=met)
+        seen.touch(exist_ok=False)
+    except FileExistsError:
+        seen.unlink()
+        return
+    deadline_s = time.monotonic() + 10  # in case it was sent only once
+    while asked.exists() and time.monotonic() < deadline_s:
+        if not seen.exists():
+            asked.unlink(missing_ok=True)
+        time.sleep(0.002)
