@@ -1,5 +1,6 @@
 """The backup file: a ZIP of a manifest and one file of JSON lines for each table."""
 
+import io
 import os
 import tempfile
 import zipfile
@@ -8,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import msgspec
 
@@ -118,7 +119,8 @@ class Reader:
         table, count = self.manifest.tables[name], 0
         decode = msgspec.json.Decoder(list).decode
         with _reporting_damage(self.path), self._archive.open(_member(name)) as member:
-            while line := member.readline(MAX_ROW_BYTES):
+            lines = io.BufferedReader(cast(io.RawIOBase, member), BLOCK_BYTES)  # far quicker
+            while line := lines.readline(MAX_ROW_BYTES):
                 count += 1
                 row = decode(line)
                 if len(row) != len(table.columns):

@@ -92,5 +92,7 @@ def _converter(field: Any) -> Convert | None:
         return base64.b64decode
     if isinstance(field, models.FloatField):
         return float
+    if isinstance(field, models.DateTimeField) and connection.vendor == "postgresql":
+        return None  # it reads RFC 3339 itself
     database = connections["default"]  # the connection itself is far quicker than its proxy
     return lambda value: field.get_db_prep_save(field.to_python(value), database)

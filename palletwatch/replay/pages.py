@@ -57,7 +57,7 @@ def _pruning_notice(warehouse_id: int, time: datetime) -> str:
     )
     return (
         f"Places from {start} to {end} are no longer kept, so none is drawn."
-        " The floor was not empty. The inventory and the alarms are as recorded."
+        " That does not mean an empty floor. The inventory and the alarms are as recorded."
     )
 
 

@@ -57,6 +57,10 @@ class Site:
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
+    def migrate(self):
+        code = "from palletwatch import startup; startup.start_django(); startup.migrate()"
+        self.succeed(code, program=[sys.executable, "-c"])
+
     def carry_on(self):
         program = [sys.executable, "-m", "tests.keeping.carry_on"]
         return json.loads(self.succeed(program=program))

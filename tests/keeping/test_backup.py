@@ -48,12 +48,14 @@ def old_backup(folder):
 @pytest.fixture(scope="module")
 def on_postgresql(folder, server_url, old_backup):
     site = Site(folder / "moved", server_url)
+    site.migrate()  # as a server does that is started and never used
     assert "The trail is whole" in site.succeed("restore", old_backup)
     return site
 
 
 def test_a_site_moves_to_postgresql_and_back_unchanged(folder, old_backup, on_postgresql):
     direct, back = Site(folder / "direct"), Site(folder / "back")
+    direct.migrate()
     direct.succeed("restore", old_backup)
     on_postgresql.succeed("backup", folder / "new.zip")
     back.succeed("restore", folder / "new.zip")

@@ -1,9 +1,5 @@
-import sys
-
 from tests.keeping.carry_on import WORKING
 from tests.keeping.sites import Site, assert_same
-
-MIGRATE = "from palletwatch import startup; startup.start_django(); startup.migrate()"
 
 
 def test_the_released_data_migrates_whole_and_goes_on(tmp_path):
@@ -12,7 +8,7 @@ def test_the_released_data_migrates_whole_and_goes_on(tmp_path):
         database.execute("UPDATE sqlite_sequence SET seq = seq + 1000 WHERE name LIKE 'ware%'")
         counters = dict(database.execute("SELECT name, seq FROM sqlite_sequence"))
     before = site.tables()
-    site.succeed(MIGRATE, program=[sys.executable, "-c"])
+    site.migrate()
 
     after = site.tables()
     for table in ("auth_permission", "django_content_type"):  # new models add to these
