@@ -39,7 +39,8 @@ class Nudges:
             await asyncio.sleep(REJOIN_S)
 
         async def receive() -> None:
-            self._topics.add((await layer.receive(channel))["topic"])
+            message = await layer.receive(channel)  # meanwhile, `take` may replace the set
+            self._topics.add(message["topic"])
             self._arrived.set()
 
         try:
