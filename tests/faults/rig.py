@@ -77,7 +77,8 @@ class Run:
         self.steps_sent = 0
         self._may_finish, self._given_up = threading.Event(), threading.Event()
         self.settle()
-        for steps in (1, CALM_STEPS - 1, CALM_STEPS):
+        # A load follows its truck only once the lift is booked, so that is done before it drives.
+        for steps in (1, scenario.LIFT_SENT_STEPS, CALM_STEPS):
             self.send_up_to(steps)
             self.settle()
         assert rig.ask("journal_length", self.ids["hall"])

@@ -22,6 +22,7 @@ READINGS_A_STEP = len(TAGS) * len(BEACONS_M)
 
 _REPORTS = {6: {"kind": "lift", "label": "DRUM"}, 30: {"kind": "put_down"}}
 _REPORT_DELAY_S = 2
+LIFT_SENT_STEPS = 10
 
 
 def readings(start_s, step):
