@@ -155,6 +155,11 @@ def test_postgresql_crashes(rig, run, undisturbed):
     def accepted():
         return site.get(f"connections/{wired}")["state"]["accepted"]
 
+    def marked():
+        """What it sent during the outage names a beacon that is not there, and so is counted."""
+        rejects = site.get(f"connections/{wired}")["rejects"]
+        return [each["count"] for each in rejects if each["reason"] == "unknown beacon"]
+
     with FakeDwm1001() as device:
         serial = {"driver": "dwm1001", "transport": "serial", "port": device.path}
         wired = site.connect("Tag", tag=site.tag, **serial)
@@ -164,14 +169,13 @@ def test_postgresql_crashes(rig, run, undisturbed):
             rig.database.popen.wait()
             rig.release()
             for _ in range(5):
-                device.send(line.replace(b"A004", b"LOST"))
+                device.send(line.replace(b"A004", b"FFFF"))
             run.wait_for_refusal(503)
             assert rig.healthz() == 503
             rig.database.start()
             eventually(lambda: session(rig), PATIENCE_S, ignoring=[psycopg.Error]).close()
         assert run.outcome() == undisturbed
-        rejects = eventually(lambda: site.get(f"connections/{wired}")["rejects"], PATIENCE_S)
-        assert {each["reason"]: each["count"] for each in rejects}["unknown beacon"] == 5
+        assert eventually(marked, PATIENCE_S) == [5]
         site.patch(f"connections/{wired}", enabled=False)
     assert "automatic recovery in progress" in rig.database.output()
 
