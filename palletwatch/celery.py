@@ -1,5 +1,6 @@
 """The pipeline on Celery workers. A message only says "there is work"."""
 
+import gc
 import logging
 import time
 from functools import cache, lru_cache
@@ -125,3 +126,4 @@ def reconnect(**_: Any) -> None:
 def compile_filters(**_: Any) -> None:
     prepare_filters()
     db.connections.close_all()  # before the fork
+    gc.freeze()  # else each full collection walks Django and numba, while an alarm waits

@@ -70,7 +70,7 @@ def _pipeline(ids: list[int]) -> Iterator[Metric]:
     rows = [(w, pk, waited_s.get(pk)) for w, pk in installations.values_list("warehouse", "pk")]
     yield _family("backlog_seconds", "Age of the oldest untracked bytes", rows, ("installation",))
 
-    judged = dict(JudgeState.objects.exclude(judged_at=None).values_list("pk", "judged_at"))
+    judged = {pk: at for pk, at in JudgeState.objects.values_list("pk", "judged_at") if at}
     lags_s = [
         (pk, time.time() - judged[pk].timestamp() if pk in judged else float("inf")) for pk in ids
     ]

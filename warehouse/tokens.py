@@ -2,13 +2,19 @@
 
 import hashlib
 import secrets
+from copy import copy
 from datetime import timedelta
 
 from django.utils import timezone
 
-from warehouse.models import ApiToken
+from warehouse.audit.derived import Derived
+from warehouse.models import ApiToken, User
 
 LAST_USED_PRECISION = timedelta(minutes=1)
+
+_known: Derived[str, ApiToken] = Derived(
+    lambda digest: ApiToken.objects.select_related("user").get(digest=digest), ApiToken, User
+)
 
 
 def issue(token: ApiToken) -> str:
@@ -21,14 +27,19 @@ def issue(token: ApiToken) -> str:
 
 
 def recognise(secret: str) -> ApiToken | None:
-    token = ApiToken.objects.select_related("user").filter(digest=_digest(secret)).first()
-    if token is None or not token.is_usable:
+    try:
+        token = _known.get(_digest(secret))
+    except ApiToken.DoesNotExist:
+        return None
+    if not token.is_usable:
         return None
     now = timezone.now()
     if token.last_used_at is None or now - token.last_used_at > LAST_USED_PRECISION:
         token.last_used_at = now
         token.save(update_fields=["last_used_at"])
-    return token
+    own = copy(token)  # requests run side by side
+    own.user = copy(token.user)
+    return own
 
 
 def revoke(token: ApiToken) -> None:

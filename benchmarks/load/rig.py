@@ -22,6 +22,7 @@ POSTGRESQL = {
     "synchronous_commit": "on",
     "shared_buffers": "512MB",
     "max_wal_size": "4GB",
+    "random_page_cost": "1.1",
 }
 MB = 1e6
 

@@ -24,10 +24,10 @@ Row = dict[str, Any]
 def add_history(hall: models.Warehouse, began: datetime, count: int) -> None:
     """Half of it is the vehicles'."""
     places = hall.whereabouts.select_related("pallet", "vehicle", "slot")
+    alike = ("pallet_id", "vehicle_id", "source", "x_m", "y_m", "z_m", "radius95_m")
     shapes = [
-        {"warehouse_id": hall.pk, "pallet_id": at.pallet_id, "vehicle_id": at.vehicle_id}
-        | {"name": str(at), "place_name": str(at.slot or ""), "source": at.source}
-        | {"x_m": at.x_m, "y_m": at.y_m, "z_m": at.z_m, "radius95_m": at.radius95_m}
+        {name: getattr(at, name) for name in alike}
+        | {"warehouse_id": hall.pk, "name": str(at), "place_name": str(at.slot or "")}
         for at in places
     ]
     pallets, vehicles = (cycle([s for s in shapes if s[k]]) for k in ("pallet_id", "vehicle_id"))
@@ -128,7 +128,7 @@ def _load(model: Any, rows: Iterable[Row]) -> None:
             return
         cursor.executemany(
             f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(first))})",
-            (
+            (  # type: ignore[arg-type]
                 [str(v).removesuffix("+00:00") if isinstance(v, datetime) else v for v in row]
                 for row in values
             ),

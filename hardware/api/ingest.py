@@ -13,11 +13,24 @@ from rest_framework.views import APIView
 from hardware import inbox, receipts
 from hardware.api import feeding
 from hardware.models import Connection
-from warehouse.api.authentication import BearerAuthentication, rights_of
+from tracking.models import Installation
+from warehouse.access import Rights
+from warehouse.api.authentication import BearerAuthentication
 from warehouse.api.errors import ConflictError
+from warehouse.audit.derived import Derived
+from warehouse.models import ApiToken, Membership, User, Warehouse
 
 KEY_HEADER = "Idempotency-Key"
 MAX_KEY_CHARS = 200
+
+
+def _fed_connection(key: tuple[int, int]) -> Connection:
+    token = ApiToken.objects.get(pk=key[0])
+    return feeding.fed_connection(Rights(token.user, token), key[1], Connection.Transport.HTTP)
+
+
+# Only a grant is kept, and only until any of these is edited.
+_fed = Derived(_fed_connection, ApiToken, User, Membership, Connection, Installation, Warehouse)
 
 
 class IngestView(APIView):
@@ -48,7 +61,7 @@ class IngestView(APIView):
 
         202 means that they are stored. What the driver refuses shows in the connection's `rejects`.
         """
-        connection = feeding.fed_connection(rights_of(request), pk, Connection.Transport.HTTP)
+        connection = _fed.get((request.auth.pk, pk))  # type: ignore[union-attr]
         body = feeding.read_body(request._request)
         key = request.headers.get(KEY_HEADER)
         if key is not None and not (0 < len(key) <= MAX_KEY_CHARS and key.isprintable()):

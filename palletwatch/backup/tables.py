@@ -80,7 +80,7 @@ def write(model: Model, columns: list[str], rows: Iterable[list[Any]]) -> None:
                     copy.write_row(row)
         else:
             marks = ", ".join(["%s"] * len(columns))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", prepared())
+            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", prepared())  # type: ignore[arg-type]
 
 
 def _converter(field: Any) -> Convert | None:

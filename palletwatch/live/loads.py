@@ -6,7 +6,8 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from warehouse.models import HazardClass, Material, Pallet, PalletLine, Whereabouts
+from warehouse.models import HazardClass, Material, Pallet, PalletLine, Slot, Vehicle, Whereabouts
+from warehouse.rows import select
 
 # The first class of a hazard's lineage that is listed here gives its symbol in hazards.js.
 SYMBOLS = {
@@ -35,10 +36,14 @@ def pallets(warehouse_id: int, only: Collection[int] | None = None) -> list[dict
 
 
 def places(warehouse_id: int, *conditions: Q) -> list[dict[str, Any]]:
-    rows = Whereabouts.objects.filter(*conditions, warehouse=warehouse_id).values_list(
-        *("pallet", "vehicle", "source", "slot__name", "carrier__name", "observed_at"),
+    own = Whereabouts.objects.filter(*conditions, warehouse=warehouse_id)
+    rows = own.values_list(
+        *("pallet", "vehicle", "source", "slot", "carrier", "observed_at"),
         *("x_m", "y_m", "radius95_m", "heading_deg", "vx_mps", "vy_mps"),
     )
+    # Not by a join: PostgreSQL takes new revisions to be rare, and would search for each row.
+    slots = dict(select(Slot, ["id", "name"], id={row[3] for row in rows if row[3]}))
+    carriers = dict(select(Vehicle, ["id", "name"], id={row[4] for row in rows if row[4]}))
     found = []
     for pallet, vehicle, source, slot, carrier, at, x, y, radius, heading, vx, vy in rows:
         place = {
@@ -49,7 +54,8 @@ def places(warehouse_id: int, *conditions: Q) -> list[dict[str, Any]]:
             "radius95_m": _to_mm(radius),
         }
         if pallet:
-            place |= {"pallet": pallet, "heading_deg": heading, "holder": slot or carrier}
+            holder = slots.get(slot) or carriers.get(carrier)
+            place |= {"pallet": pallet, "heading_deg": heading, "holder": holder}
         else:
             place |= {"vehicle": vehicle, "vx_mps": _to_mm(vx), "vy_mps": _to_mm(vy)}
         found.append(place)
