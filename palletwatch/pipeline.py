@@ -39,7 +39,7 @@ STAGES = {
     "judge": Stage(judge.due, judge.judge),
     "make reports": Stage(schedule.due, schedule.make, slow=True),
     jobs.STAGE: Stage(jobs.due, jobs.run, slow=True),
-    "check beacons": Stage(beacon_watch.due, beacon_watch.check),
+    "check beacons": Stage(beacon_watch.due, beacon_watch.check, slow=True),
     "prune": Stage(retention.due, retention.prune, slow=True),
     "deliver": Stage(delivering.due, partial(delivering.deliver, present=siren_state), slow=True),
 }
