@@ -3,11 +3,12 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, prefetch_related_objects
 
 from compliance.models import Alarm
 from compliance.models.alarms import gravity
 
+_PEOPLE = ("acknowledged_by", "assigned_to", "exemption")
 _LOADED = (
     *("warehouse", "group", "status", "worst_status", "acknowledged_at", "cleared_at"),
     *("returned", "shelved_until", "exemption", "escalated_at"),
@@ -41,7 +42,9 @@ def grouped(alarms: QuerySet[Alarm], most: int) -> tuple[list[Group], int]:
     for alarm in sorted(alarms.select_related(None).only(*_LOADED), key=_urgency):
         members[alarm.warehouse_id, alarm.group].append(alarm)
     listed = list(members.values())[:most]
-    leads = with_people().in_bulk([group[0].pk for group in listed])
+    leads = Alarm.objects.in_bulk([group[0].pk for group in listed])
+    for name in _PEOPLE:  # few have any, and joining would double the time of a busy live map
+        prefetch_related_objects([a for a in leads.values() if getattr(a, f"{name}_id")], name)
     return [
         Group(
             lead=leads[group[0].pk],
@@ -54,7 +57,7 @@ def grouped(alarms: QuerySet[Alarm], most: int) -> tuple[list[Group], int]:
 
 
 def with_people() -> QuerySet[Alarm]:
-    return Alarm.objects.select_related("acknowledged_by", "assigned_to", "exemption")
+    return Alarm.objects.select_related(*_PEOPLE)
 
 
 def _urgency(alarm: Alarm) -> tuple[bool, bool, int, int, int]:

@@ -3,22 +3,28 @@
 from itertools import accumulate
 
 import numpy as np
+from django import db
 from django.db import DatabaseError, transaction
-from django.db.models import QuerySet
-from django.db.models.functions import Length
 
 from hardware import inbox
 from hardware.device_notes import DeviceNotes
 from hardware.intake import Intake
-from hardware.models import Connection, InboxBatch, InboxCursor
+from hardware.models import Connection, ConnectionState, InboxBatch, InboxCursor
 from hardware.screening import printable
 from tracking import rosters
 from tracking.live import LiveFilter
 from tracking.models import FilterState, Installation
+from warehouse import rows
 from warehouse.locks import Lock, hold, try_to_hold
 
 MAX_PASS_BATCHES = 2000
 MAX_PASS_BYTES = 2 * inbox.MAX_BATCH_BYTES
+
+_WAITING = """
+    SELECT id, length(data) FROM hardware_inboxbatch WHERE installation_id = %s AND id > coalesce(
+        (SELECT last_batch_id FROM hardware_inboxcursor WHERE installation_id = %s), 0
+    ) ORDER BY id LIMIT %s
+"""
 
 
 def due() -> list[int]:
@@ -36,7 +42,7 @@ def drain(installation_id: int) -> bool:
         if not _track(installation_id):
             return False
     # Asked after letting go: a worker that was turned away meanwhile relies on this.
-    return _waiting(installation_id).exists()
+    return bool(_waiting_bytes(installation_id))
 
 
 def _track(installation_id: int) -> bool:
@@ -60,10 +66,12 @@ def _track(installation_id: int) -> bool:
     installation = site.installation
     notes = DeviceNotes(rosters.tag_ids.get(installation.warehouse_id), site.beacon_ids)
     intakes = {}
-    connections = Connection.objects.filter(pk__in={batch.connection_id for batch in batches})
-    for connection in connections.select_related("state"):
-        connection.installation = installation
-        intakes[connection.pk] = Intake(connection, notes, site.beacon_rows)
+    for pk in sorted({batch.connection_id for batch in batches}):
+        connection, state = rows.one(Connection, pk), rows.one(ConnectionState, pk)
+        if connection is None or state is None:  # deleted just now, and its batches with it
+            return True
+        connection.installation, connection.state = installation, state
+        intakes[pk] = Intake(connection, notes, site.beacon_rows)
     for batch in batches:
         intakes[batch.connection_id].take(batch)
     live.update(np.concatenate([intake.timely_readings(live) for intake in intakes.values()]))
@@ -73,18 +81,21 @@ def _track(installation_id: int) -> bool:
     for intake in intakes.values():
         intake.save(live.failed_tags)
     notes.save(installation)
-    InboxCursor(installation=installation, last_batch_id=batches[-1].pk).save()
+    cursor = {"installation": [installation_id], "last_batch_id": [batches[-1].pk]}
+    rows.insert(InboxCursor, cursor, unique=["installation"])
     return True
 
 
-def _waiting(installation_id: int) -> QuerySet[InboxBatch]:
-    cursor = InboxCursor.objects.filter(installation=installation_id).values_list("last_batch_id")
-    [after_id] = next(iter(cursor), [0])
-    return InboxBatch.objects.filter(installation=installation_id, pk__gt=after_id).order_by("pk")
+def _waiting_bytes(installation_id: int) -> list[tuple[int, int]]:
+    """The id and the size of each batch that one pass might take."""
+    with db.connection.cursor() as cursor:
+        cursor.execute(_WAITING, [installation_id, installation_id, MAX_PASS_BATCHES])
+        return list(cursor.fetchall())
 
 
 def _next_batches(installation_id: int) -> list[InboxBatch]:
-    waiting = _waiting(installation_id)
-    sizes = waiting.values_list(Length("data"), flat=True)[:MAX_PASS_BATCHES]
-    count = sum(total <= MAX_PASS_BYTES for total in accumulate(sizes))
-    return list(waiting[: max(count, 1)])
+    waiting = _waiting_bytes(installation_id)
+    count = sum(total <= MAX_PASS_BYTES for total in accumulate(size for _, size in waiting))
+    names = ("id", "installation", "connection", "received_s", "data")
+    found = rows.select(InboxBatch, names, id=[pk for pk, _ in waiting[: max(count, 1)]])
+    return [InboxBatch(*values) for values in sorted(found)]

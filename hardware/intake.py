@@ -8,18 +8,18 @@ from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
-from django.db.models import F
 
 from hardware.bulk_ranges import ReadsRanges, as_readings
 from hardware.contract import Battery, Decoded, Driver, Kind, Reading, Reject, Report, drivers
 from hardware.device_notes import DeviceNotes
-from hardware.models import Connection, ConnectionState, InboxBatch, RejectCount
+from hardware.models import Connection, InboxBatch, RejectCount
 from hardware.reporting import Reporter
 from hardware.screening import printable, screen
 from hardware.strangers import Hearing
 from tracking import pulses
 from tracking.contract import NO_BEACON, READING, Records
 from tracking.live import LiveFilter
+from warehouse import rows
 from warehouse.clock import horizon_s
 
 logger = logging.getLogger(__name__)
@@ -90,13 +90,15 @@ class Intake:
         if failed.any():
             self._refuse(self._timely[failed], "filter failed", "See the health page.")
         accepted = self._timely[~failed]
-        ConnectionState.objects.filter(connection=self._connection).update(
-            decoder=self._saved,
-            decoder_name=self._connection.driver,
-            driver_error=self._driver_error,
-            accepted=F("accepted") + len(accepted) + self._hand_over_reports(),
-            **self._pulse(accepted),
-        )
+        state = self._connection.state
+        values = self._pulse(accepted) | {
+            "decoder": self._saved,
+            "decoder_name": self._connection.driver,
+            "driver_error": self._driver_error,
+            "accepted": state.accepted + len(accepted) + self._hand_over_reports(),
+        }
+        vars(state).update(values)
+        rows.save(state, list(values))
         if self._counts:
             self._save_rejects(datetime.fromtimestamp(self._received_s, UTC))
 
@@ -119,8 +121,8 @@ class Intake:
         fields: dict[str, Any] = {"heard_at": datetime.fromtimestamp(heard_s, UTC)}
         if time.time() - heard_s <= self._connection.installation.warehouse.stale_after_s:
             fields["is_silent"] = False
-        rows = pulses.advanced(table, np.zeros(len(accepted), np.int64), accepted["time_s"])
-        for _, _, since_s, counted, rate_hz in rows.tolist():
+        moved = pulses.advanced(table, np.zeros(len(accepted), np.int64), accepted["time_s"])
+        for _, _, since_s, counted, rate_hz in moved.tolist():
             fields |= {"rate_since_s": since_s, "rate_counted": counted, "rate_hz": rate_hz}
         return fields
 

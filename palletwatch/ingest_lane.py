@@ -21,7 +21,7 @@ from palletwatch.content_policy import add_policy
 from palletwatch.request_limits import Application, Message, Receive, Send
 from palletwatch.unavailable import AnswerUnavailable
 
-PATH = re.compile(r"/api/v1/connections/\d+/ingest/")
+PATH = re.compile(r"/api/v1/connections/[0-9]{1,18}/ingest/")
 THREADS = 4
 
 
@@ -37,7 +37,8 @@ def with_ingest_lane(other: Application) -> Application:
 
 class _Lane(ASGIHandler):
     def load_middleware(self, is_async: bool = False) -> None:
-        self._threads = ThreadPoolExecutor(THREADS, thread_name_prefix="ingest")
+        # A connection keeps to one thread: a post that overtook another would make it late.
+        self._threads = [ThreadPoolExecutor(1, "ingest") for _ in range(THREADS)]
         handler: Any = convert_exception_to_response(self._get_response)  # type: ignore[attr-defined]
         self._view_middleware: list[Any] = []
         self._template_response_middleware: list[Any] = []
@@ -52,8 +53,8 @@ class _Lane(ASGIHandler):
         except RequestAborted:
             return
         with body:
-            loop = asyncio.get_running_loop()
-            response = await loop.run_in_executor(self._threads, self._answer, scope, body)
+            thread = self._threads[int(scope["path"].split("/")[-3]) % THREADS]
+            response = await asyncio.wrap_future(thread.submit(self._answer, scope, body))
         await self.send_response(response, send)
 
     def _answer(self, scope: Any, body: IO[bytes]) -> HttpResponseBase:

@@ -3,6 +3,7 @@
 import gc
 import signal
 import socket
+import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 
@@ -54,6 +55,7 @@ def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             await super().startup(sockets)
             push.use_running_loop()
+            sys.setswitchinterval(0.001)  # or a live map's reading holds up each step of a post
             gc.freeze()  # or a full collection walks every loaded module in the middle of a page
             on_ready()
 

@@ -11,6 +11,7 @@ from tracking import pulses, rounds
 from tracking.contract import NO_BEACON, READING, Kind, Records
 from tracking.misplacement import misplaced
 from tracking.models import Beacon, BeaconWatch, Installation
+from warehouse import rows
 from warehouse.clock import horizon_s
 
 CHECK_INTERVAL_S = 60.0
@@ -23,7 +24,8 @@ def note(
     readings = readings[readings["beacon"] != NO_BEACON]
     if not len(readings):
         return
-    watch, _ = BeaconWatch.objects.defer("rounds").get_or_create(installation=installation)
+    stored = rows.one(BeaconWatch, installation.pk, without="rounds")
+    watch = stored or BeaconWatch.objects.create(installation=installation)
     ids = np.array([beacon.pk for beacon in beacons], np.int64)
     table = np.frombuffer(watch.pulses, pulses.PULSE)
     table = table[np.isin(table["id"], ids) & (table["heard_s"] <= horizon_s())]
@@ -35,7 +37,7 @@ def note(
         changed += ["layout", "pending", "rounds", "misplaced"]
     if len(ranges := readings[readings["kind"] == Kind.RANGE]):
         changed += _sample(watch, ranges, fixes)
-    watch.save(update_fields=changed)
+    rows.save(watch, list(set(changed)))
 
 
 def due() -> list[int]:

@@ -16,6 +16,7 @@ from tracking.sightings import sightings_of
 from tracking.sites import StoredSite
 from tracking.tracker import Tracker
 from tracking.warming import fill_cache_in_background, warm_up
+from warehouse import rows
 from warehouse.clock import horizon_s
 from warehouse.whereabouts import record_sightings
 
@@ -44,7 +45,8 @@ class LiveFilter:
         """Raises if the chosen filter cannot be made."""
         self._site, self._installation = site, site.installation
         self.failed_tags: set[int] = set()
-        self._state, _ = FilterState.objects.get_or_create(installation=site.installation)
+        stored = rows.one(FilterState, site.installation.pk)
+        self._state = stored or FilterState.objects.create(installation=site.installation)
         if self._state.setup != site.digest:
             self._state.setup, self._state.stamp = site.digest, None
         # Taken out until the commit, so that a batch that is rolled back leaves no trace here.

@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 LEAST_SAVED_TAGS = 16  # in each pass
 READINGS_PER_SAVE = 100  # so the journal holds about this many readings of each tag
+TRIM_EVERY_PASSES = 4
 
 _PULSE_FIELDS = ("tag", "heard_at", "rate_since_s", "rate_counted", "rate_hz")
 
@@ -98,12 +99,12 @@ class Memory:
             )
             self._journal_from = self._journal_from or number
         oldest = next(iter(self._unsaved.values()), None)
-        if self._journal_from != oldest:
+        if self._journal_from != oldest and not (oldest and number % TRIM_EVERY_PASSES):
             self._journal.filter(number__lt=oldest or number).delete()
             self._journal_from = oldest
         self._stamp, self._passes = uuid.uuid4(), number
         state.stamp, state.passes, state.shared = self._stamp, number, shared
-        state.save()
+        rows.save(state, ["setup", "stamp", "passes", "shared", "error"])
 
     def _stored(self, names: tuple[str, ...], tags: Iterable[int]) -> list[tuple[Any, ...]]:
         found = rows.select(TagState, ["installation", *names], tag=list(tags))

@@ -5,11 +5,12 @@ Values are given by column, as plain lists. A time is in Unix seconds, and JSON 
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 from django.db import connection, migrations, models
 
+M = TypeVar("M", bound=models.Model)
 Columns = Mapping[str, Sequence[Any]]
 
 _SECONDS = "date_part('epoch', {0})"
@@ -38,6 +39,24 @@ def select(
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT {', '.join(selected)} FROM {_table(model)} WHERE {match}", lists)
         return list(cursor.fetchall())
+
+
+def one(model: type[M], pk: int, *, without: str = "") -> M | None:
+    """`filter(pk=pk).first()`, without the time that the ORM takes to write the query."""
+    wanted = [field.name for field in model._meta.concrete_fields if field.name != without]
+    key, *names = _names(model, [model._meta.pk.name, *wanted])
+    sql = f"SELECT {', '.join(names)} FROM {_table(model)} WHERE {key} = %s"
+    return next(iter(model._base_manager.raw(sql, [pk])), None)
+
+
+def save(row: models.Model, names: Sequence[str]) -> None:
+    """`row.save(update_fields=names)` likewise, and without signals."""
+    model = type(row)
+    fields = _fields(model, [*names, model._meta.pk.name])
+    *columns, key = (f"{connection.ops.quote_name(field.column)} = %s" for field in fields)
+    with connection.cursor() as cursor:
+        values = [f.get_db_prep_save(getattr(row, f.attname), cursor.db) for f in fields]
+        cursor.execute(f"UPDATE {_table(model)} SET {', '.join(columns)} WHERE {key}", values)
 
 
 def by_column(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Columns:

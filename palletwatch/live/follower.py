@@ -9,7 +9,7 @@ from compliance.judge import KEEP_JUDGED
 from palletwatch import health
 from palletwatch.live import layout, loads, verdicts
 from warehouse import feed
-from warehouse.models import Change, Role, Warehouse
+from warehouse.models import Change, Role
 
 EVERY_TOPIC = frozenset({"layout", "pallets", "whereabouts", "alarms", "health"})
 MAX_EDITED_PALLETS = 500  # beyond this, a new snapshot is simpler
@@ -27,7 +27,7 @@ class Follower:
         """Pallets and places follow the feed. The small parts are read whole, and compared."""
         parts: dict[str, Any] = {"may_acknowledge": role in (Role.OFFICER, Role.ADMINISTRATOR)}
         if "layout" in topics:
-            parts["layout"] = layout.describe(Warehouse.objects.get(pk=self._warehouse_id))
+            parts["layout"] = layout.current.get(self._warehouse_id)
         # Before the alarms, so that a judge seen to be up to date has all its alarms seen too.
         if "health" in topics:
             parts["problems"] = [

@@ -3,7 +3,8 @@
 from typing import Any
 
 from tracking.models import Beacon
-from warehouse.models import Warehouse
+from warehouse.audit.derived import Derived
+from warehouse.models import Rack, Slot, Vehicle, Wall, Warehouse, Zone
 
 
 def describe(warehouse: Warehouse) -> dict[str, Any]:
@@ -27,3 +28,9 @@ def describe(warehouse: Warehouse) -> dict[str, Any]:
         "beacons": list(beacons.values("id", "name", "x_m", "y_m", "z_m")),
         "vehicles": list(warehouse.vehicles.values("id", "name")),
     }
+
+
+current: Derived[int, dict[str, Any]] = Derived(
+    lambda pk: describe(Warehouse.objects.get(pk=pk)),
+    *(Warehouse, Zone, Wall, Rack, Slot, Beacon, Vehicle),
+)

@@ -17,7 +17,9 @@ def alarms(warehouse_id: int) -> dict[str, Any]:
     groups, count = grouped(own.outstanding(), MAX_LISTED_ALARMS)
     # Every group's first alarm before any group's second, so that a large group hides no other.
     ids = [pk for rank in zip_longest(*(group.ids for group in groups)) for pk in rank if pk]
-    drawn = own.active().in_bulk(ids[:MAX_LISTED_ALARMS])
+    leads, ids = {group.lead.pk: group.lead for group in groups}, ids[:MAX_LISTED_ALARMS]
+    drawn = {pk: alarm for pk, alarm in leads.items() if not alarm.cleared_at}
+    drawn |= own.active().in_bulk(set(ids) - leads.keys())
     return own.tally() | {
         "items": count,
         "groups": [_card(group) for group in groups],

@@ -75,7 +75,9 @@ class KernelFilter(Filter):
     def _row(self, tag: int) -> int:
         row = self._rows.setdefault(tag, len(self._rows))
         if row == len(self._table):
-            self._table = np.concatenate([self._table, np.zeros_like(self._table)])
+            grown = np.zeros((2 * row, self._table.shape[1]))  # takes no memory until written
+            grown[:row] = self._table
+            self._table = grown
         return row
 
 

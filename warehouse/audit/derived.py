@@ -1,10 +1,9 @@
 """Keeps what was worked out from edited objects, until the trail shows another edit to them."""
 
 from collections.abc import Callable, Hashable
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from django.db import connection
-from django.db.models import Q
 
 from warehouse.models import Audited, AuditEntry, AuditHead
 
@@ -33,13 +32,20 @@ class Derived(Generic[K, T]):
 
     def _is_unedited_since(self, head: _Head) -> bool:
         """The hash tells if that entry was rolled back, and its number given to another."""
-        since = AuditEntry.objects.filter(
-            Q(sequence=head.sequence) | Q(object_type__in=self._types), sequence__gte=head.sequence
+        kinds = ", ".join(["%s"] * len(self._types))
+        found = _read(
+            f"SELECT hash FROM {AuditEntry._meta.db_table} WHERE sequence >= %s"
+            f" AND (sequence = %s OR object_type IN ({kinds})) ORDER BY sequence LIMIT 2",
+            [head.sequence, head.sequence, *self._types],
         )
-        return list(since.order_by("sequence").values_list("hash", flat=True)[:2]) == [head.hash]
+        return found == [(head.hash,)]
 
 
 def _head() -> _Head:
-    with connection.cursor() as cursor:  # a tenth of the time that the ORM takes
-        cursor.execute(f"SELECT sequence, hash FROM {AuditHead._meta.db_table}")
-        return _Head(*cursor.fetchone())
+    return _Head(*_read(f"SELECT sequence, hash FROM {AuditHead._meta.db_table}", [])[0])
+
+
+def _read(sql: str, values: list[Any]) -> list[tuple[Any, ...]]:
+    with connection.cursor() as cursor:  # in a tenth of the time that the ORM takes
+        cursor.execute(sql, values)
+        return list(cursor.fetchall())
