@@ -59,7 +59,7 @@ def _grids_m(hall: Hall, height_m: float, most_lines: int) -> Iterator[Floats]:
 
 def _spread_m(side_m: float, most_lines: int) -> Iterator[Floats]:
     for count, inset in product(range(2, most_lines + 1), INSETS):
-        yield (np.arange(count) + inset) * side_m / (count - 1 + 2 * inset)
+        yield np.asarray((np.arange(count) + inset) * side_m / (count - 1 + 2 * inset), float)
 
 
 def _along_aisles_m(hall: Hall, depth_m: float) -> Iterator[Floats]:
@@ -70,5 +70,5 @@ def _along_aisles_m(hall: Hall, depth_m: float) -> Iterator[Floats]:
     pitch_m = middles_m[1] - middles_m[0]
     for step_m in (pitch_m / 2, pitch_m, 2 * pitch_m):
         for shift_m in np.arange(0, step_m, pitch_m / 20):
-            y_m = np.arange((middles_m[0] + shift_m) % step_m, depth_m + 1e-6, step_m, np.float64)
-            yield y_m.clip(0, depth_m)
+            first_m = float((middles_m[0] + shift_m) % step_m)
+            yield np.arange(first_m, depth_m + 1e-6, float(step_m)).clip(0, depth_m)
