@@ -1,4 +1,4 @@
-# See docs/deploying.md.
+# See docs/reference/deploying.md.
 name: palletwatch
 
 x-common: &common

@@ -1,4 +1,4 @@
-"""A simulated distribution centre on the real stack. docs/load.md gives the method."""
+"""A simulated distribution centre on the real stack. docs/reference/load.md gives the method."""
 
 import click
 

@@ -99,7 +99,7 @@ def test_more_warehouses_cost_no_more_queries(client):
 
 
 def test_each_is_documented(client):
-    manual = (DOCKER.parent / "docs/deploying.md").read_text()
+    manual = (DOCKER.parent / "docs/reference/deploying.md").read_text()
     names = [line.split()[2] for line in get(client).text.splitlines() if "# TYPE" in line]
     assert names
     assert [name for name in names if f"`{name.removeprefix('palletwatch_')}`" not in manual] == []

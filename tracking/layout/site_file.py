@@ -1,4 +1,4 @@
-"""A whole site as one JSON file, which docs/site-file.md describes."""
+"""A whole site as one JSON file, which docs/reference/site-file.md describes."""
 
 import base64
 import json

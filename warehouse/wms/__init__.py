@@ -1,1 +1,1 @@
-"""What a warehouse management system sends and asks. See docs/wms-inbound.md."""
+"""What a warehouse management system sends and asks. See docs/reference/wms-inbound.md."""

@@ -15,7 +15,7 @@ from warehouse.models import HazardClass, Role, Slot, Vehicle
 
 
 class Browser:
-    """Applies messages as docs/live-map.md says."""
+    """Applies messages as docs/reference/live-map.md says."""
 
     def __init__(self, hall):
         self.follower = Follower(hall.pk)

@@ -20,7 +20,7 @@ from warehouse.models import AuditEntry, Warehouse
 
 pytestmark = pytest.mark.django_db
 
-MANUAL = Path(__file__).parents[3] / "docs" / "site-file.md"
+MANUAL = Path(__file__).parents[3] / "docs/reference/site-file.md"
 
 
 def example(**changes):

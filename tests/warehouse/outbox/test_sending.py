@@ -24,7 +24,7 @@ def outcome(destination, text="Text"):
 
 
 def test_the_manuals_example_checks_a_signature(hook, web, monkeypatch):
-    manual = (Path(__file__).parents[3] / "docs/notifications.md").read_text()
+    manual = (Path(__file__).parents[3] / "docs/reference/notifications.md").read_text()
     exec(re.search(r"```python\n(.*?)```", manual, re.S)[1], example := {})
     is_genuine = example["is_genuine"]
     assert outcome(hook) == ("delivered", "")
