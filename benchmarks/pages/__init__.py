@@ -1,4 +1,4 @@
-"""Every page and API list on a large simulated site, on PostgreSQL; see docs/reference/page-speed.md."""
+"""Every page and API list on a large simulated site; see docs/reference/page-speed.md."""
 
 from benchmarks import Figures
 

@@ -1,4 +1,4 @@
-"""What-if questions, put to the rule engine, and reserving the answer. See docs/reference/put-away.md."""
+"""What-if questions for the rule engine, and reservations. See docs/reference/put-away.md."""
 
 from compliance.advice.asking import Answer, ask, reserve
 from compliance.advice.bays import Bay

@@ -1,1 +1,1 @@
-"""Backing a site up and restoring it, on either database. docs/reference/backup.md gives the format."""
+"""Backing a site up and restoring it. docs/reference/backup.md gives the format."""

@@ -1,1 +1,1 @@
-"""The page on a forklift. See docs/reference/driving.md."""
+"""The page on a forklift. See docs/reference/forklifts.md."""

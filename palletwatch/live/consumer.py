@@ -1,4 +1,4 @@
-"""The live map's WebSocket. It only ever sends; docs/reference/live-map.md describes the messages."""
+"""The live map's WebSocket. It only ever sends: see docs/reference/live-map.md."""
 
 import asyncio
 import logging
