@@ -1,80 +1,34 @@
 """What every page shows around its content: the menus and the health banner."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.http import HttpRequest
 from django.urls import reverse
 
 from palletwatch import health
+from palletwatch.menus import MENUS, Entry
 from warehouse.access import Rights
-from warehouse.models import Role, User, Warehouse
+from warehouse.models import User, Warehouse
 from warehouse.pages.visit import LAST_WAREHOUSE, usual_warehouse
 
-MENUS = {
-    "Live map": {"Live map": "live-map"},
-    "Alarms": {"Alarms": "alarm-list"},
-    "Replay": {"Replay": "replay"},
-    "Stock": {
-        "Pallets": "pallet-list",
-        "Stock events": "stockevent-list",
-        "Review queue": "review-list",
-        "Where may it go?": "delivery-where",
-        "Driver's page": "vehicle-choose",
-        "Import a sheet": "inventory-import",
-        "Reconcile with the WMS": "reconciliation",
-        "Materials": "material-list",
-        "Components of materials": "component-list",
-        "Hazard classes": "hazardclass-list",
-    },
-    "Compliance": {
-        "Storage rules": "rule-list",
-        "Rule packs": "pack-list",
-        "Exemptions": "exemption-list",
-        "Reports": "reports",
-        "Audit trail": "auditentry-list",
-    },
-    "Floor": {
-        "Layout editor": "layout-editor",
-        "Zones and control areas": "zone-list",
-        "Walls": "wall-list",
-        "Racks": "rack-list",
-        "Slots": "slot-list",
-        "Vehicles": "vehicle-list",
-        "Import and export": "layout-files",
-    },
-    "Tracking": {
-        "Installations": "installation-list",
-        "Beacons": "beacon-list",
-        "Connections": "connection-list",
-        "Device health": "connectionhealth-list",
-        "Unknown devices": "stranger-list",
-        "Tags": "tag-list",
-        "Tag bindings": "tagbinding-list",
-        "Scan to bind": "tagbinding-scan",
-        "Calibrations": "calibration-list",
-        "Surveys": "survey-list",
-        "Ceiling and spacing study": "layout-study",
-        "Installation sheet": "layout-sheet",
-    },
-    "Manage": {
-        "Health": "health",
-        "Roles": "membership-list",
-        "Notifications": "destination-list",
-        "Delivery log": "delivery-list",
-    },
-}
-_SHARED = {"component-list", "material-list", "hazardclass-list"}
-_LEAST_ROLE = {
-    "layout-editor": Role.ADMINISTRATOR,
-    "layout-study": Role.ADMINISTRATOR,
-    "layout-files": Role.ADMINISTRATOR,
-    "vehicle-choose": Role.DRIVER,
-    "tagbinding-scan": Role.OFFICER,
-    "inventory-import": Role.OFFICER,
-    "destination-list": Role.ADMINISTRATOR,
-    "delivery-list": Role.ADMINISTRATOR,
-    "membership-list": Role.ADMINISTRATOR,
-}
+
+class Link(NamedTuple):
+    text: str
+    url: str
+    is_current: bool
+
+
+class Menu(NamedTuple):
+    label: str
+    tasks: list[tuple[str, list[Link]]]
+
+    @property
+    def links(self) -> list[Link]:
+        return [link for _, links in self.tasks for link in links]
+
+    @property
+    def is_current(self) -> bool:
+        return any(link.is_current for link in self.links)
 
 
 def context(request: HttpRequest) -> dict[str, Any]:
@@ -90,7 +44,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
     nav = {
         "warehouse": warehouse,
         "warehouses": rights.visible(Warehouse),
-        "menus": _menus(rights, warehouse.pk) if warehouse else [],
+        "menus": _menus(rights, warehouse.pk, request.path) if warehouse else [],
         "problems": _problems(warehouse.pk, is_warehouse_page) if warehouse else [],
     }
     return {"nav": nav}
@@ -102,15 +56,23 @@ def _problems(warehouse_id: int, is_warehouse_page: bool) -> list[health.Problem
     return [problem for problem in found if problem.stalled or is_warehouse_page]
 
 
-def _menus(rights: Rights, warehouse_id: int) -> list[tuple[str, list[tuple[str, str]]]]:
+def _menus(rights: Rights, warehouse_id: int, path: str) -> list[Menu]:
+    def url(entry: Entry, route: str) -> str:
+        return reverse(route, args=[] if entry.is_shared else [warehouse_id])
+
+    entries = [entry for tasks in MENUS.values() for group in tasks.values() for entry in group]
+    urls = {entry: url(entry, entry.route) for entry in entries}
+    places = {url(entry, route): entry for entry in entries for route in entry.also}
+    places |= {address: entry for entry, address in urls.items()}
+    # Every address in a warehouse lies under that of its live map.
+    above = [to for to in places if path.startswith(to) and places[to].route != "live-map"]
+    current = places.get(max(above, key=len, default=path))
+
+    def offered(group: list[Entry]) -> list[Link]:
+        usable = [entry for entry in group if rights.has(entry.role, warehouse_id)]
+        return [Link(entry.text, urls[entry], entry is current) for entry in usable]
+
     return [
-        (
-            label,
-            [
-                (text, reverse(name, args=[] if name in _SHARED else [warehouse_id]))
-                for text, name in links.items()
-                if rights.has(_LEAST_ROLE.get(name, Role.VIEWER), warehouse_id)
-            ],
-        )
-        for label, links in MENUS.items()
+        Menu(label, [(task, links) for task, group in tasks.items() if (links := offered(group))])
+        for label, tasks in MENUS.items()
     ]
