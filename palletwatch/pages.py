@@ -25,7 +25,7 @@ from compliance.pages import (
 from compliance.pages import packs as pack_pages
 from hardware.contract import drivers
 from hardware.pages import adoption, collecting, connections, devices, raw_lines
-from palletwatch import editor, health_pages, installation_sheet
+from palletwatch import editor, health_pages, installation_sheet, search
 from palletwatch.driving import pages as driving
 from palletwatch.replay import pages as replay
 from tracking.importing import BeaconImporter
@@ -109,6 +109,7 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("pallets/<int:pk>/where/", put_away.for_pallet, "pallet-where"),
     ("pallets/<int:pk>/put-away/", advice.put_away, "pallet-put-away"),
     ("events/", events.show_list, "stockevent-list"),
+    ("search/", search.show, "search"),
     ("put-away/", put_away.for_delivery, "delivery-where"),
     ("reconciliation/", reconciliation.show, "reconciliation"),
     ("import/", import_page(IMPORTERS), "inventory-import"),

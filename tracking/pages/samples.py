@@ -75,14 +75,14 @@ class SamplePages(ModelPages):
             intro="Nothing changes until you have seen the result and applied it.",
             form=form,
             button="Upload",
-            back=self._url(visit, "list"),
+            back=self.url(visit, "list"),
         )
 
     def show(self, visit: Visit, pk: int) -> HttpResponse:
         thing = get_object_or_404(self.rows(visit), pk=pk)
         actions = ("edit", "delete", "apply", "withdraw", "collect")
         urls = {
-            f"{action}_url": self._url(visit, action)
+            f"{action}_url": self.url(visit, action)
             if action == "collect"
             else url_of(thing, action)
             for action in actions
@@ -93,7 +93,7 @@ class SamplePages(ModelPages):
             title=str(thing),
             object=thing,
             plural=self.plural.capitalize(),
-            list_url=self._url(visit, "list"),
+            list_url=self.url(visit, "list"),
             summary=facts(thing, self.details or self.columns, visit.units),
             panels=[each for each in [trail_panel(visit, thing)] if each],
             **urls,

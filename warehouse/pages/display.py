@@ -24,6 +24,7 @@ class Computed(NamedTuple):
     label: str
     value: Callable[[Any], Any]
     order_by: str = ""
+    exported: bool = True  # buttons are not
 
 
 Column = str | Computed
@@ -36,6 +37,7 @@ class Panel(NamedTuple):
     labels: list[str]
     rows: list[list[str]]
     link: tuple[str, str] | None = None
+    anchor: str = ""
 
 
 def number(value: float | Decimal, places: int = 6) -> str:

@@ -87,7 +87,7 @@ class ModelPages:
             title=capfirst(self.plural),
             intro=self.intro,
             noun=self.noun,
-            add_url=may_add and self._url(visit, "add"),
+            add_url=may_add and self.url(visit, "add"),
             empty=f"There are no {self.plural} yet. "
             + (f"Start with “Add {self.noun}”." if may_add else "Ask an administrator for them."),
             **listing(visit, self.rows(visit), [name, *self.columns], self.search, self.filters),
@@ -107,7 +107,7 @@ class ModelPages:
             title=str(thing),
             object=thing,
             plural=capfirst(self.plural),
-            list_url=self._url(visit, "list"),
+            list_url=self.url(visit, "list"),
             edit_url=may_edit and url_of(thing, "edit"),
             delete_url=may_edit and self.deletable and url_of(thing, "delete"),
             facts=[each for each in sections if not isinstance(each, Panel) and each[1]],
@@ -122,7 +122,7 @@ class ModelPages:
         # A link may fill in a choice, as in "bind a tag to this pallet".
         relations = {each.name for each in self.model._meta.fields if each.is_relation}
         initial = {key: value for key, value in visit.request.GET.items() if key in relations}
-        return self._form_page(visit, thing, f"Add {self.noun}", self._url(visit, "list"), initial)
+        return self._form_page(visit, thing, f"Add {self.noun}", self.url(visit, "list"), initial)
 
     def edit(self, visit: Visit, pk: int) -> HttpResponse:
         thing = self.editable(visit, pk)
@@ -134,7 +134,7 @@ class ModelPages:
         form = ReasonForm(visit.posted)
         if submit(form, thing.delete):
             messages.success(visit.request, f"Deleted {name}.")
-            return redirect(self._url(visit, "list"))
+            return redirect(self.url(visit, "list"))
         return visit.render(
             "pages/form.html",
             title=f"Delete {self.noun} {name}?",
@@ -166,7 +166,7 @@ class ModelPages:
             return visit.rights.may_edit(self.model())
         return visit.has(self.model.edit_role)
 
-    def _url(self, visit: Visit, action: str) -> str:
+    def url(self, visit: Visit, action: str) -> str:
         name = f"{self.model._meta.model_name}-{action}"
         return reverse(name) if self.is_shared else visit.url(name)
 

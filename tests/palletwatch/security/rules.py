@@ -100,6 +100,7 @@ form("destination-add destination-edit destination-delete destination-test", ADM
 kept_by(OFFICER, "pallet tagbinding")
 form("pallet-move pallet-depart pallet-put-away inventory-import tagbinding-scan", OFFICER)
 allow("stockevent-list pallet-where delivery-where reconciliation review-list", VIEWER)
+allow("search", VIEWER)
 allow("review-detail", VIEWER, OFFICER)
 form("vehicle-choose vehicle-drive vehicle-forks", DRIVER)
 
