@@ -19,7 +19,7 @@ from tests.faults.rig import PATIENCE_S, running_rig
 from tests.hardware.devices import FakeDwm1001
 from tests.pipeline.conftest import Site
 from tests.support.processes import eventually, postgresql_process, redis_process
-from warehouse.heartbeat import FROZEN_AFTER_S
+from warehouse.keepalive import FROZEN_AFTER_S
 from warehouse.locks import Lock
 
 FULL_DISK = """

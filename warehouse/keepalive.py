@@ -16,20 +16,20 @@ import psycopg
 from psycopg.pq import TransactionStatus
 
 FROZEN_AFTER_S = 10
-BEAT_S = 1.0
+PING_EVERY_S = 1.0
 
 
 def watch(connection: Any, **_: Any) -> None:
     """Receives `connection_created`, which a pool sends each time that it lends a connection."""
     if connection.vendor == "postgresql":
-        _heart(os.getpid()).add(connection.connection)
+        _keeper(os.getpid()).add(connection.connection)
 
 
-class _Heart:
+class _Keeper:
     def __init__(self) -> None:
         self._sessions: WeakSet[psycopg.Connection[Any]] = WeakSet()
         self._lock = threading.Lock()
-        threading.Thread(target=self._run, name="heartbeat", daemon=True).start()
+        threading.Thread(target=self._run, name="keepalive", daemon=True).start()
 
     def add(self, session: psycopg.Connection[Any]) -> None:
         if session not in self._sessions:
@@ -43,10 +43,10 @@ class _Heart:
 
     def _run(self) -> None:
         while True:
-            time.sleep(BEAT_S)
-            self._beat()
+            time.sleep(PING_EVERY_S)
+            self._ping_all()
 
-    def _beat(self) -> None:
+    def _ping_all(self) -> None:
         with self._lock:
             sessions = list(self._sessions)
         for session in sessions:
@@ -65,6 +65,6 @@ def _ping(session: psycopg.Connection[Any]) -> None:
 
 
 @cache
-def _heart(_pid: int) -> _Heart:
+def _keeper(_pid: int) -> _Keeper:
     """One for each process, since no thread outlives a fork."""
-    return _Heart()
+    return _Keeper()
