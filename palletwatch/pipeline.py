@@ -4,7 +4,7 @@
 2. Track and 3. Judge: the stages below, run by `palletwatch.single` or `palletwatch.celery`.
 4. Tell: `warehouse.push`, after each commit.
 
-The other two stages look after the hardware, and only the sweep asks for them.
+The other stages book forklifts' and tags' moves, look after the hardware, or do slow work aside.
 """
 
 from collections.abc import Callable
