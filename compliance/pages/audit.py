@@ -1,6 +1,5 @@
 """Pages for browsing and verifying the audit trail."""
 
-from datetime import date, datetime, time
 from typing import Any
 
 import django_filters
@@ -10,17 +9,17 @@ from django.db import connection
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.utils import timezone
 
 from compliance import verification
 from compliance.pages.reports import download
 from compliance.reports.render import FORMATS, as_file
 from compliance.reports.report import stamp
 from compliance.reports.trail import trail
+from warehouse.audit.wording import action_words, kind_words
 from warehouse.errors import InputError
 from warehouse.models import AuditEntry
 from warehouse.pages.display import Column, Computed, facts
-from warehouse.pages.lists import choice_filter, listing
+from warehouse.pages.lists import choice_filter, day_filters, listing, selection
 from warehouse.pages.trail import changes, entry_columns
 from warehouse.pages.visit import Visit
 
@@ -32,17 +31,6 @@ def _visible(visit: Visit) -> QuerySet[AuditEntry]:
     if visit.rights.administers_site:
         return AuditEntry.objects.all()
     return AuditEntry.objects.filter(Q(warehouse_id__in=list(visit.rights.roles)) | _CATALOGUE)
-
-
-def _day_filter(label: str, lookup: str, edge: time) -> django_filters.DateFilter:
-    def bounded(rows: QuerySet[Any], _: str, day: date) -> QuerySet[Any]:
-        # Not `time__date`, which no index serves. The first and last days have no time in UTC.
-        day = min(max(day, date(2, 1, 1)), date(9998, 12, 31))
-        local = datetime.combine(day, edge, timezone.get_current_timezone())
-        return rows.filter(**{f"time__{lookup}": local.replace(fold=edge == time.max)})
-
-    widget = forms.DateInput({"type": "date"})
-    return django_filters.DateFilter(method=bounded, label=label, widget=widget)
 
 
 def _kinds() -> list[str]:
@@ -61,11 +49,11 @@ def show_list(visit: Visit) -> HttpResponse:
     # Leaving out the other warehouses, rather than picking this one, keeps deleted ones in sight.
     others = [pk for pk in visit.rights.roles if pk != visit.warehouse.pk]
     rows = _visible(visit).exclude(warehouse_id__in=others)
+    kinds = [(kind, kind_words(kind)) for kind in _kinds()]
     filters = {
-        "object_type": choice_filter("object_type", "Kind", [(kind, kind) for kind in _kinds()]),
+        "object_type": choice_filter("object_type", "Kind", kinds),
         "route": choice_filter("route", "Route", [(route, route) for route in _ROUTES]),
-        "since": _day_filter("From", "gte", time.min),
-        "until": _day_filter("To", "lte", time.max),
+        **day_filters("time"),
         "first": django_filters.NumberFilter("sequence", "gte", label="From entry"),
         "last": django_filters.NumberFilter("sequence", "lte", label="To entry"),
     }
@@ -89,17 +77,14 @@ def show_list(visit: Visit) -> HttpResponse:
 
 
 def _export(visit: Visit, chosen: Any, extension: str) -> HttpResponse:
-    if not chosen.is_valid():
-        raise InputError("Nothing was exported, because a filter below is not valid.")
-    given = {field.label: chosen.form.cleaned_data[field.name] for field in chosen.form}
-    selection = "; ".join(f"{label}: {value}" for label, value in given.items() if value)
-    document = trail(chosen.qs, selection, printed=extension == "pdf")
+    document = trail(chosen.qs, selection(chosen), printed=extension == "pdf")
     return download(as_file(document, stamp(visit.warehouse), extension))
 
 
 def show(visit: Visit, pk: int) -> HttpResponse:
     entry = get_object_or_404(_visible(visit), pk=pk)
-    details = ["time", "action", "actor", "route", "reason", "previous_hash", "hash"]
+    what = Computed("What", lambda entry: action_words(entry.action))
+    details: list[Column] = ["time", what, "actor", "route", "reason", "previous_hash", "hash"]
     return visit.render(
         "pages/detail.html",
         title=f"Entry {entry.sequence}: {entry.object_name}",
@@ -136,6 +121,7 @@ def verify(visit: Visit) -> HttpResponse:
             intro="Every entry is checked against its hash and the one before it.",
             form=form,
             button="Verify the trail",
+            working="Checking every entry",
             back=back,
         )
     kept = form.cleaned_data["head"]

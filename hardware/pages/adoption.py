@@ -45,7 +45,7 @@ def show_list(visit: Visit) -> HttpResponse:
     wants_ignored = bool(visit.request.GET.get("ignored"))
     columns: list[Column] = ["name", "kind", "installation", "first_heard_at", "heard_at"]
     if visit.has(Role.ADMINISTRATOR):
-        columns.append(Computed("Action", buttons))
+        columns.append(Computed("Action", buttons, exported=False))
     filters = {"kind": choice_filter("kind", "Kind", Stranger.Kind.choices)}
     return tabbed(
         visit,
@@ -69,7 +69,7 @@ def adopt(visit: Visit, pk: int) -> HttpResponse:
     form = form_class(visit.posted, instance=device, visit=visit)
     back = visit.url("stranger-list")
     if submit(form, lambda: (form.save(), stranger.delete())):
-        messages.success(visit.request, f"Adopted {stranger.kind} {device}.")
+        messages.success(visit.request, _adopted(visit, device))
         return redirect(back)
     title = f"Adopt {stranger.kind} {device}"
     return visit.render("pages/form.html", title=title, form=form, button="Adopt", back=back)
@@ -81,6 +81,13 @@ def ignore(visit: Visit, pk: int) -> HttpResponse:
         Stranger.objects.filter(pk=pk).update(ignored=True)
         messages.success(visit.request, f"Ignoring {stranger}.")
     return redirect(visit.url("stranger-list"))
+
+
+def _adopted(visit: Visit, device: Tag | Beacon) -> str:
+    if isinstance(device, Beacon):
+        return f"Adopted beacon {device}."
+    scan = f"{visit.url('tagbinding-scan')}?tag={device.pk}"
+    return format_html('Adopted tag {}. Next, <a href="{}">bind it to a pallet</a>.', device, scan)
 
 
 def _editable(visit: Visit, pk: int) -> Stranger:

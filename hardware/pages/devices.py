@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 
 from hardware.models import Connection
+from hardware.pages import progress
 from tracking.models import Beacon, BeaconWatch, Tag, TagState
 from tracking.pulses import PULSE
 from warehouse.models import Role
@@ -38,28 +39,19 @@ def tabbed(visit: Visit, tab: str, **context: Any) -> HttpResponse:
 
 def connections(visit: Visit) -> HttpResponse:
     rows = Connection.objects.filter(installation__warehouse=visit.warehouse)
-    rows = rows.select_related("installation", "state").prefetch_related("rejects")
-
-    def condition(connection: Connection) -> str:
-        if not connection.enabled:
-            return badge("Switched off", "secondary")
-        if connection.state.link_error or connection.state.driver_error:
-            return badge("Failing", "danger")
-        if connection.may_be_quiet:
-            return badge("Waiting for reports", "secondary")
-        return _condition(visit, connection.state.heard_at)
+    rows = rows.select_related("installation__warehouse", "state").prefetch_related("rejects")
 
     def raw_link(connection: Connection) -> str:
         return format_html('<a href="{}">Raw lines</a>', visit.url("connection-raw", connection.pk))
 
     columns: list[Column] = [
         Computed("Connection", link, "name"),
-        Computed("Condition", condition),
+        Computed("Condition", progress.condition),
         Computed("Last heard", lambda each: each.state.heard_at, "state__heard_at"),
         _rate(visit, lambda each: [(each.state.heard_at, each.state.rate_hz)]),
         Computed("Accepted", lambda each: f"{each.state.accepted:,}", "state__accepted"),
         Computed("Refused", lambda each: _counts({r.reason: r.count for r in each.rejects.all()})),
-        *([Computed("Latest input", raw_link)] if visit.has(Role.ADMINISTRATOR) else []),
+        *([Computed("Latest input", raw_link, exported=False)] if visit.has(Role.ADMINISTRATOR) else []),
     ]
     return tabbed(
         visit,

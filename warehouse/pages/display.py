@@ -48,6 +48,11 @@ def badge(text: str, tone: str) -> str:
     return format_html('<span class="badge text-bg-{}">{}</span>', tone, text)
 
 
+def unbroken(text: str) -> str:
+    """For a short name, which a browser would wrap at its hyphens."""
+    return text and format_html('<span class="text-nowrap">{}</span>', text)
+
+
 def url_of(thing: Any, action: str = "detail") -> str:
     name = f"{thing._meta.model_name}-{action}"
     try:

@@ -25,6 +25,13 @@ REFUSALS = (ValidationError, InputError, ProtectedError)
 View = Callable[..., HttpResponse]
 
 
+class Answered(Exception):  # noqa: N818
+    """Ends a view early with this response, as Http404 does with its own."""
+
+    def __init__(self, response: HttpResponse) -> None:
+        self.response = response
+
+
 @dataclass(frozen=True)
 class Visit:
     request: HttpRequest
@@ -65,7 +72,10 @@ def page(view: View) -> View:
         else:
             warehouse = get_object_or_404(rights.visible(Warehouse), pk=warehouse_id)
         with timezone.override(warehouse.time_zone if warehouse else None):
-            return view(Visit(request, rights, warehouse), **keys)
+            try:
+                return view(Visit(request, rights, warehouse), **keys)
+            except Answered as early:
+                return early.response
 
     return respond
 
