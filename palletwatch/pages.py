@@ -1,8 +1,5 @@
 """The address of every page."""
 
-from dataclasses import replace
-from typing import Any
-
 from django.contrib import admin
 from django.contrib.auth.views import LogoutView, PasswordChangeView
 from django.contrib.messages.views import SuccessMessageMixin
@@ -25,9 +22,10 @@ from compliance.pages import (
 from compliance.pages import packs as pack_pages
 from hardware.contract import drivers
 from hardware.pages import adoption, collecting, connections, devices, raw_lines
-from palletwatch import editor, health_pages, installation_sheet, search
+from palletwatch import checklist, editor, health_pages, installation_sheet, pallet_story, search
 from palletwatch.driving import pages as driving
 from palletwatch.replay import pages as replay
+from palletwatch.sign_in import inviting
 from tracking.importing import BeaconImporter
 from tracking.pages import (
     beacon_periods,
@@ -49,7 +47,6 @@ from warehouse.importing import Importer
 from warehouse.importing.inventory import InventoryImporter
 from warehouse.importing.materials import MaterialImporter
 from warehouse.importing.slots import SlotImporter
-from warehouse.models import Pallet
 from warehouse.pages import (
     components,
     destinations,
@@ -77,17 +74,12 @@ def home(visit: Visit) -> HttpResponse:
     return redirect(visit.url("live-map")) if visit.current else visit.render("pages/welcome.html")
 
 
-def _story_with_alarms(visit: Visit, pallet: Pallet) -> list[Any]:
-    contents, *rest = pallets.story(visit, pallet)
-    return [contents, alarms.alarms_of(visit, pallet), *rest]
-
-
 MODEL_PAGES = [
     schedules.schedules,
     *(site.warehouses, site.zones, site.walls, site.racks, site.slots, site.vehicles),
     *(materials.materials, materials.hazard_classes),
     components.components,
-    replace(pallets.pallets, sections=_story_with_alarms),
+    pallet_story.pages,
     *(people.users, people.memberships),
     *(installations.installations, installations.beacons, tags.tags, tags.bindings),
     connections.connections,
@@ -180,6 +172,10 @@ _IN_WAREHOUSE: list[tuple[str, View, str]] = [
     ("replay/moment/", replay.moment, "replay-moment"),
     ("jobs/<int:pk>/", jobs.state, "job-state"),
     ("jobs/<int:pk>/cancel/", jobs.cancel, "job-cancel"),
+    ("invitations/", inviting.show_list, "invitation-list"),
+    ("invitations/add/", inviting.add, "invitation-add"),
+    ("invitations/<int:pk>/withdraw/", inviting.withdraw, "invitation-withdraw"),
+    ("set-up/", checklist.show, "checklist"),
     ("health/", health_pages.show, "health"),
 ]
 

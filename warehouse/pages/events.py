@@ -1,61 +1,64 @@
 """The stock book as people read it."""
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef
 from django.http import HttpResponse
-from django.utils.http import urlencode
+from django.utils.html import format_html
 
 from warehouse.models import Pallet, StockEvent
-from warehouse.pages.display import Column, Computed, Panel, panel, shown
-from warehouse.pages.lists import choice_filter, listing
+from warehouse.pages.display import Column, Computed, shown, unbroken
+from warehouse.pages.lists import choice_filter, day_filters, listing
 from warehouse.pages.visit import Visit
+from warehouse.units import UnitSystem
 
 
-def _columns(visit: Visit) -> list[Column]:
-    def place(event: StockEvent) -> str:
-        if event.slot_name or event.x_m is None:
-            return event.slot_name or "Floor"
-        x, y = (shown(value_m, visit.units, "x_m") for value_m in (event.x_m, event.y_m))
-        return f"Floor at {x}, {y}"
-
-    return [
-        Computed("No.", lambda event: str(event.sequence), "sequence"),
-        "occurred_at",
-        "kind",
-        Computed("Place", place, "slot_name"),
-        "vehicle_name",
-        "source",
-        # Rounded down, so that only certainty reads as 100 %.
-        Computed("Sure", lambda e: f"{int(e.confidence * 100 + 1e-9)} %", "confidence"),
-        Computed("Correction", _correction),
-    ]
+def place_of_event(event: StockEvent, units: UnitSystem) -> str:
+    if event.slot_name or event.x_m is None:
+        return event.slot_name or "Floor"
+    x, y = (shown(value_m, units, "x_m") for value_m in (event.x_m, event.y_m))
+    return f"Floor at {x}, {y}"
 
 
-def _correction(event: StockEvent) -> list[str]:
+def sureness(event: StockEvent) -> str:
+    """Rounded down, so that only certainty reads as 100 %."""
+    return f"{int(event.confidence * 100 + 1e-9)} %"
+
+
+def corrections(event: StockEvent) -> list[str]:
     notes = [f"Voids {event.corrects_id}"] if event.corrects_id else []
     later = getattr(event, "correction", None)
     return [*notes, f"Voided by {later.sequence}"] if later else notes
 
 
-def _newest_first(visit: Visit) -> QuerySet[StockEvent]:
-    rows = StockEvent.objects.filter(warehouse_id=visit.warehouse.pk)
-    return rows.select_related("correction").order_by("-sequence")
-
-
 def show_list(visit: Visit) -> HttpResponse:
-    columns = _columns(visit)
-    columns.insert(3, "pallet_code")
+    def pallet(event: StockEvent) -> str:
+        code = unbroken(event.pallet_code)
+        if not getattr(event, "has_pallet", False):
+            return code
+        return format_html('<a href="{}">{}</a>', visit.url("pallet-detail", event.pallet_id), code)
+
+    columns: list[Column] = [
+        Computed("No.", lambda event: event.sequence, "sequence"),
+        "occurred_at",
+        "kind",
+        Computed("Pallet", pallet, "pallet_code"),
+        Computed("Place", lambda event: unbroken(place_of_event(event, visit.units)), "slot_name"),
+        Computed("Vehicle", lambda event: unbroken(event.vehicle_name), "vehicle_name"),
+        "source",
+        Computed("Sure", lambda event: unbroken(sureness(event)), "confidence"),
+        Computed("Correction", corrections),
+    ]
+    rows = StockEvent.objects.filter(warehouse_id=visit.warehouse.pk).order_by("-sequence")
+    rows = rows.annotate(has_pallet=Exists(Pallet.objects.filter(pk=OuterRef("pallet_id"))))
     search = ["pallet_code", "slot_name", "vehicle_name"]
-    filters = {"kind": choice_filter("kind", "Kind", StockEvent.Kind.choices)}
+    filters = {
+        "kind": choice_filter("kind", "Kind", StockEvent.Kind.choices),
+        **day_filters("occurred_at"),
+    }
     return visit.render(
         "pages/list.html",
         title="Stock events",
-        intro="Every storage and retrieval, newest first. A correction is a new event.",
+        intro="Every storage and retrieval, newest first. A correction is a new event. "
+        "A WMS pulls the same events from the API, by their numbers.",
         empty="Nothing has moved yet. Give a pallet a place, or let a forklift report one.",
-        **listing(visit, _newest_first(visit), columns, search, filters),
+        **listing(visit, rows.select_related("correction"), columns, search, filters),
     )
-
-
-def events_of(visit: Visit, pallet: Pallet) -> Panel:
-    url = f"{visit.url('stockevent-list')}?{urlencode({'q': pallet.code})}"
-    rows = _newest_first(visit).filter(pallet_id=pallet.pk)
-    return panel("Stock events", rows, _columns(visit), visit.units, ("All its events", url))

@@ -25,7 +25,7 @@ Facts = tuple[str, list[tuple[str, str]]]
 
 @dataclass(frozen=True, kw_only=True)
 class ModelPages:
-    """`<app>/<model>_list.html` and `_detail.html` are used where they exist."""
+    """`<app>/<model>_list.html`, `_detail.html` and `_form.html` are used where they exist."""
 
     model: type[Audited]
     intro: str
@@ -37,8 +37,12 @@ class ModelPages:
     filters: Mapping[str, Any] = field(default_factory=dict)
     related: Sequence[str] = ()  # what the columns follow
     sections: Callable[[Visit, Any], Sequence[Panel | Facts]] = lambda visit, thing: ()
+    only_sections: bool = False  # they tell the details and the audit trail in their own way
+    context: Callable[[Visit, Any], Mapping[str, Any]] = lambda visit, thing: {}  # of `_detail`
     may_see: Callable[[Visit], bool] = lambda visit: True
     deletable: bool = True
+    after_adding: Callable[[Any], str] = url_of
+    empty: str = ""  # what an empty list says, where "there are none" is not enough
 
     @property
     def is_shared(self) -> bool:
@@ -88,8 +92,7 @@ class ModelPages:
             intro=self.intro,
             noun=self.noun,
             add_url=may_add and self.url(visit, "add"),
-            empty=f"There are no {self.plural} yet. "
-            + (f"Start with “Add {self.noun}”." if may_add else "Ask an administrator for them."),
+            empty=self._empty(may_add),
             **listing(visit, self.rows(visit), [name, *self.columns], self.search, self.filters),
         )
 
@@ -97,11 +100,10 @@ class ModelPages:
         thing = get_object_or_404(self.rows(visit), pk=pk)
         may_edit = visit.rights.may_edit(thing)
         units = getattr(thing, "unit_system", visit.units)
-        sections = [
-            ("Details", facts(thing, self.details or self.fields, units)),
-            *self.sections(visit, thing),
-            trail_panel(visit, thing),
-        ]
+        sections = self.sections(visit, thing)
+        if not self.only_sections:
+            details = ("Details", facts(thing, self.details or self.fields, units))
+            sections = [details, *sections, trail_panel(visit, thing)]
         return visit.render(
             self._templates("detail"),
             title=str(thing),
@@ -112,6 +114,7 @@ class ModelPages:
             delete_url=may_edit and self.deletable and url_of(thing, "delete"),
             facts=[each for each in sections if not isinstance(each, Panel) and each[1]],
             panels=[each for each in sections if isinstance(each, Panel)],
+            **self.context(visit, thing),
         )
 
     def add(self, visit: Visit) -> HttpResponse:
@@ -151,6 +154,7 @@ class ModelPages:
         form_class: Any = modelform_factory(self.model, self.form, fields=list(self.fields))
         form = form_class(visit.posted, instance=thing, initial=initial, visit=visit)
         stale_forms.stamp(form)
+        onward = url_of if thing.pk else self.after_adding
 
         def save() -> None:
             stale_forms.refuse_if_overtaken(form, thing)
@@ -158,8 +162,14 @@ class ModelPages:
 
         if submit(form, save):
             messages.success(visit.request, f"Saved {thing}.")
-            return redirect(url_of(thing))
-        return visit.render("pages/form.html", title=title, intro=self.intro, form=form, back=back)
+            return redirect(onward(thing))
+        templates = self._templates("form")
+        return visit.render(templates, title=title, intro=self.intro, form=form, back=back)
+
+    def _empty(self, may_add: bool) -> str:
+        if not may_add:
+            return f"There are no {self.plural} yet. Ask an administrator for them."
+        return self.empty or f"There are no {self.plural} yet. Start with “Add {self.noun}”."
 
     def _may_add(self, visit: Visit) -> bool:
         if self.is_shared:

@@ -13,12 +13,11 @@ from warehouse.models import Pallet, PalletLine
 from warehouse.models.pallets import MAX_LINES
 from warehouse.pages.choosing import OneOf
 from warehouse.pages.display import Column, Computed, Panel, number, panel, url_of
-from warehouse.pages.events import events_of
 from warehouse.pages.forms import EditForm, ReasonForm
 from warehouse.pages.lists import choice_filter
 from warehouse.pages.materials import hazards_of
-from warehouse.pages.model_pages import Facts, ModelPages
-from warehouse.pages.places import place_fields, place_of, place_sections, put
+from warehouse.pages.model_pages import ModelPages
+from warehouse.pages.places import place_fields, place_of, put
 from warehouse.pages.visit import Visit, submit
 
 
@@ -73,7 +72,7 @@ def _hazards(pallet: Pallet) -> list[str]:
     return sorted({each for line in pallet.lines.all() for each in hazards_of(line.material)})
 
 
-def story(visit: Visit, pallet: Pallet) -> list[Panel | Facts]:
+def contents_panel(visit: Visit, pallet: Pallet) -> Panel:
     columns: list[Column] = [
         "material",
         Computed("Hazards", lambda line: hazards_of(line.material)),
@@ -82,8 +81,7 @@ def story(visit: Visit, pallet: Pallet) -> list[Panel | Facts]:
         Computed("Total", _amount),
     ]
     lines = pallet.lines.select_related("material")
-    contents = panel("Contents", lines, columns, visit.units, most=MAX_LINES)
-    return [contents, *place_sections(visit, pallet), events_of(visit, pallet)]
+    return panel("Contents", lines, columns, visit.units, most=MAX_LINES)
 
 
 def _by_presence(rows: Any, _: str, value: str) -> Any:
@@ -97,6 +95,7 @@ _PRESENCE = [("here", "In the warehouse"), ("unplaced", "With no place"), ("gone
 pallets = ModelPages(
     model=Pallet,
     intro="Each load, with what it holds and where it is.",
+    empty="There are no pallets, so nothing is being checked. Import a sheet, or add one by hand.",
     form=PalletForm,
     fields=["code", "departed_at", "length_m", "width_m", "height_m"],
     columns=[
@@ -110,7 +109,6 @@ pallets = ModelPages(
         *("warehouse", "lines__material"),
         *("whereabouts__slot", "whereabouts__carrier", "whereabouts__warehouse"),
     ],
-    sections=story,
 )
 
 

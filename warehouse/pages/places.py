@@ -8,11 +8,15 @@ from django.utils.html import format_html
 
 from warehouse import whereabouts
 from warehouse.models import Pallet, PastWhereabouts, Role, Vehicle, Whereabouts
+from warehouse.models.whereabouts import MEASURED_SOURCES
 from warehouse.pages.choosing import OneOf
-from warehouse.pages.display import Column, Computed, Panel, badge, facts, link, panel, shown
+from warehouse.pages.display import Column, Computed, Panel, badge, cell, facts, link, panel
+from warehouse.pages.display import label_of, shown, unbroken
 from warehouse.pages.fields import LengthField
 from warehouse.pages.model_pages import Facts
 from warehouse.pages.visit import Visit
+
+TRACK_ROWS = 10
 
 
 def place_fields(visit: Visit) -> dict[str, forms.Field]:
@@ -50,20 +54,35 @@ def place_of(thing: Pallet | Vehicle) -> str:
     if where is None or where.x_m is None:
         return badge("No place", "warning")
     point = (shown(m, thing.warehouse.unit_system, "x_m") for m in (where.x_m, where.y_m))
-    text = link(holder) if (holder := where.slot or where.carrier) else ", ".join(point)
+    text = unbroken(link(holder) if (holder := where.slot or where.carrier) else ", ".join(point))
     return format_html("{} {}", text, badge("Stale", "warning")) if where.is_stale else text
 
 
-def place_sections(visit: Visit, thing: Any) -> list[Panel | Facts]:
-    kind = thing._meta.model_name
+def whereabouts_facts(visit: Visit, thing: Pallet | Vehicle) -> Facts:
     now = [("Place", place_of(thing))]
-    if where := Whereabouts.objects.filter(**{kind: thing}).first():
+    if where := getattr(thing, "whereabouts", None):
         now += [
             ("Known from", where.get_source_display()),
             ("Within, 95 % of the time", shown(where.radius95_m, visit.units, "radius95_m")),
             *facts(where, [Computed("Age", lambda w: naturaltime(w.observed_at))], visit.units),
         ]
-    past: list[Column] = [
+    return "Whereabouts", now
+
+
+def tags_panel(visit: Visit, thing: Any) -> Panel:
+    bind = ("Bind a tag", f"{visit.url('tagbinding-add')}?{thing._meta.model_name}={thing.pk}")
+    return panel(
+        "Tags",
+        thing.tag_bindings.select_related("tag"),
+        [Computed("Tag", lambda binding: link(binding, binding.tag)), "start", "end"],
+        visit.units,
+        bind if visit.has(Role.OFFICER) else None,
+    )
+
+
+def track_panel(visit: Visit, thing: Pallet | Vehicle) -> Panel:
+    """Not counted, as other panels are: a tag can leave a million rows."""
+    columns: list[Column] = [
         "observed_at",
         "source",
         "place_name",
@@ -72,16 +91,14 @@ def place_sections(visit: Visit, thing: Any) -> list[Panel | Facts]:
             for label, name in (("X", "x_m"), ("Y", "y_m"), ("Within", "radius95_m"))
         ),
     ]
-    history = PastWhereabouts.objects.filter(**{f"{kind}_id": thing.pk})
-    bind = ("Bind a tag", f"{visit.url('tagbinding-add')}?{kind}={thing.pk}")
-    return [
-        ("Whereabouts", now),
-        panel(
-            "Tags",
-            thing.tag_bindings.select_related("tag"),
-            [Computed("Tag", lambda binding: link(binding, binding.tag)), "start", "end"],
-            visit.units,
-            bind if visit.has(Role.OFFICER) else None,
-        ),
-        panel("Where it has been", history, past, visit.units, most=10),
-    ]
+    history = PastWhereabouts.objects.filter(**{f"{thing._meta.model_name}_id": thing.pk})
+    latest = history.filter(source__in=MEASURED_SOURCES)[:TRACK_ROWS]
+    return Panel(
+        "Latest measured positions",
+        [label_of(PastWhereabouts, column) for column in columns],
+        [[cell(row, column, visit.units) for column in columns] for row in latest],
+    )
+
+
+def place_sections(visit: Visit, vehicle: Vehicle) -> list[Panel | Facts]:
+    return [part(visit, vehicle) for part in (whereabouts_facts, tags_panel, track_panel)]

@@ -118,4 +118,6 @@ on("show-all", "click", () => plan.showAll());
 plan.marked = () => Object.values(selection()).flat();
 plan.map.on("click", ({ latlng }) => pick(plan.pick(latlng)));
 byId("legend").prepend(...legend());
-go(Object.fromEntries(new URLSearchParams(window.location.search)));
+const { find = "", ...firstMoment } = Object.fromEntries(new URLSearchParams(window.location.search));
+byId("search").value = find;
+go(firstMoment);
