@@ -22,7 +22,14 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": (
         "Send `Authorization: Bearer <token>`. Lengths are in metres and times in UTC; amounts are"
         " exact decimals in the unit beside them. An empty list of alarms is not an all clear:"
-        " ask the warehouse's `status`."
+        " ask the warehouse's `status`.\n\n"
+        "**For a WMS**, with a token from [API tokens](/tokens/) and the id from `warehouses/`:\n\n"
+        "1. POST its materials to `warehouses/{id}/inbound/materials/`, and each arrival to"
+        " `warehouses/{id}/inbound/receipts/`.\n"
+        "2. Ask where a pallet may go at `warehouses/{id}/put-away/`, and report the move to"
+        " `warehouses/{id}/inbound/moves/`.\n"
+        "3. GET `events/?after=0`. Keep the last `sequence`, and give it as `after` next time.\n"
+        "4. After a break, send again whatever had no answer: an `id` is applied only once."
     ),
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "COMPONENT_SPLIT_REQUEST": True,

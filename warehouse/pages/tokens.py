@@ -11,7 +11,8 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.html import format_html
 
 from warehouse import tokens
-from warehouse.models import ApiToken, Role
+from warehouse.access import Rights
+from warehouse.models import ApiToken, Role, Warehouse
 from warehouse.pages.display import Column, Computed, badge, url_of
 from warehouse.pages.forms import EditForm, ReasonForm
 from warehouse.pages.lists import listing
@@ -20,16 +21,22 @@ from warehouse.pages.visit import Visit, submit
 
 def _state(token: ApiToken) -> str:
     if token.is_usable:
-        return format_html('<a href="{}">Revoke</a>', url_of(token, "revoke"))
+        return badge("Usable", "success")
     return badge("Revoked" if token.revoked_at else "Expired", "secondary")
+
+
+def _revoke_link(token: ApiToken) -> str:
+    url = url_of(token, "revoke")
+    return format_html('<a href="{}">Revoke</a>', url) if token.is_usable else ""
 
 
 COLUMNS: list[Column] = [
     *("name", "prefix", "scope"),
-    Computed("Owner", lambda token: token.user.username),
-    Computed("Warehouse", lambda token: str(token.warehouse or "All")),
+    Computed("Owner", lambda token: token.user.username, "user__username"),
+    Computed("Warehouse", lambda token: str(token.warehouse or "All"), "warehouse__name"),
     *("expires_at", "last_used_at"),
-    Computed("Access", _state),
+    Computed("State", _state, "revoked_at"),
+    Computed("Action", _revoke_link, exported=False),
 ]
 
 
@@ -37,6 +44,12 @@ class TokenForm(EditForm):
     class Meta:
         model = ApiToken
         fields = ["name", "scope", "warehouse", "expires_at"]
+        help_texts = {
+            "name": "The system that will use it. The audit trail shows this name.",
+            "scope": "Read is enough to pull events and ask where a pallet may go. Sending"
+            " receipts and moves takes Read and write, and a safety officer's role.",
+            "expires_at": "Empty if it is to last until it is revoked.",
+        }
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -53,7 +66,7 @@ def revocable(visit: Visit) -> QuerySet[ApiToken]:
 
 def show_list(visit: Visit) -> HttpResponse:
     return visit.render(
-        "pages/list.html",
+        "warehouse/apitoken_list.html",
         title="API tokens",
         intro="A token lets another system act as you, within its scope.",
         noun="token",
@@ -79,6 +92,9 @@ def issuing_page(visit: Visit, form: Any, token: ApiToken, path: str, back: str)
         title=f"Token for {token}",
         secret=secrets[0],
         address=visit.request.build_absolute_uri(path),
+        server=visit.request.build_absolute_uri("/").rstrip("/"),
+        reached=Rights(visit.rights.user, token).visible(Warehouse),
+        is_for_api=token.scope != ApiToken.Scope.INGEST,
         back=back,
     )
     add_never_cache_headers(response)
