@@ -3,8 +3,10 @@
 import os
 import re
 import shlex
+from collections.abc import Callable
 from typing import NamedTuple
 
+import httpx
 import pytest
 
 from tests.support.processes import Process, eventually
@@ -15,6 +17,7 @@ class NewSite(NamedTuple):
     lines: list[str]  # what the command printed
     url: str  # with no slash at its end
     first_run_url: str
+    restart: Callable[[], None]  # kills the server, and starts it again at the same address
 
 
 @pytest.fixture
@@ -28,9 +31,17 @@ def new_site(tmp_path):
         assert server.popen.poll() is None, server.output()
         return re.search(r"first administrator at ((http://[^/]+)\S+)\n", server.output())
 
+    def restart():
+        nonlocal server
+        server.kill()
+        port = link[2].rpartition(":")[2]
+        server = Process([*command, "serve", "--port", port], server.log, env=environment)
+        health = f"{link[2]}/healthz"
+        eventually(lambda: httpx.get(health, trust_env=False).is_success, 180, [httpx.HTTPError])
+
     try:
         link = eventually(first_run_link, 180)
-        yield NewSite(server.output().splitlines(), link[2], link[1])
+        yield NewSite(server.output().splitlines(), link[2], link[1], restart)
     finally:
         server.kill()
         print(server.output())  # shown if the test failed
