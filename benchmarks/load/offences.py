@@ -18,7 +18,8 @@ Times = Mapping[tuple[str, ...], Sequence[float]]  # for each pair of pallets, i
 
 def decided_s(traffic: Traffic, primed_s: int, start_s: int) -> Times:
     """When each post was due whose fix is the first of an approach that may be too near."""
-    scene, decided = traffic.scene, {}
+    scene = traffic.scene
+    decided: dict[tuple[str, ...], list[float]] = {}
     for tag in scene.offender_tags:
         own, half = traffic.readings["tag"][:, 0] == tag, int(scene.halves[tag])
         rounds = traffic.readings[own]
