@@ -83,8 +83,10 @@ MENUS: dict[str, dict[str, list[Entry]]] = {
     },
     "Manage": {
         "Keep it running": [
+            Entry("Set-up checklist", "checklist", _OFFICER),
             Entry("Health", "health"),
             Entry("Roles", "membership-list", _ADMINISTRATOR),
+            Entry("Invitations", "invitation-list", _ADMINISTRATOR),
         ],
         "Link other systems": [
             Entry("API tokens", "apitoken-list", is_shared=True),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-from compliance.models import MonitoringGap
+from compliance.models import JudgeState, MonitoringGap
 from warehouse import feed
 from warehouse.models import AuditEntry, Change, Warehouse
 
@@ -22,6 +22,13 @@ def note_late_positions(warehouse: Warehouse, changes: Sequence[Change]) -> None
             observed_s = float(moves["time_s"].min())
             tracked_s = change.created_at.timestamp()
             _note(warehouse, MonitoringGap.Cause.TRACKING, observed_s, tracked_s)
+
+
+def has_unjudged_edits(warehouse_id: int) -> bool:
+    """For a moment after an edit, the lack of an alarm says nothing."""
+    state = JudgeState.objects.filter(pk=warehouse_id).first() or JudgeState()
+    waiting = Change.objects.filter(warehouse_id=warehouse_id, pk__gt=state.last_change_id)
+    return waiting.filter(tracked=False).exists()
 
 
 def founded_at(warehouse: Warehouse) -> datetime:

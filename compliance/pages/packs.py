@@ -52,6 +52,7 @@ def change(visit: Visit) -> HttpResponse:
         intro=intro,
         form=form,
         button=action.capitalize(),
+        working="Changing the rules",
         tone="danger" if action == "remove" else "primary",
         back=back,
     )

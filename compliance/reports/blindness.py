@@ -33,6 +33,7 @@ def blind_spans(warehouse: Warehouse, period: Span, alarms: Iterable[Alarm]) -> 
         *((gap.get_cause_display(), gap.start, gap.end) for gap in gaps),
         *((cause, a.began_at, a.cleared_at) for a in alarms if (cause := blinding(a))),
         *_without_rules(warehouse, founded),
+        *_without_stock(warehouse, founded),
         *_under_way(warehouse, founded, now),
     ]
     by_cause = defaultdict(list)
@@ -71,6 +72,13 @@ def _without_rules(warehouse: Warehouse, founded: datetime) -> _Found:
             enabled.discard(entry.object_id)
     if not enabled:
         yield cause, since, None
+
+
+def _without_stock(warehouse: Warehouse, founded: datetime) -> _Found:
+    added = AuditEntry.objects.filter(warehouse_id=warehouse.pk, action="pallet.created")
+    first = added.order_by("object_id").first()
+    if first is None or first.time - founded > _LEAST_GAP:
+        yield "No stock had been entered", founded, first.time if first else None
 
 
 def _under_way(warehouse: Warehouse, founded: datetime, now: datetime) -> _Found:

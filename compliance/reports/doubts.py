@@ -7,6 +7,10 @@ from compliance.reports.stock import Holding, pallet_count
 
 
 def doubts(stock: Sequence[Holding]) -> list[Paragraph]:
+    if not stock:
+        return [
+            Paragraph("No stock is recorded, so this says nothing of what is there.", "warning")
+        ]
     counts = {
         "with no known place": pallet_count(h for h in stock if h.spot.point_m is None),
         "with a silent tag, shown where last heard": pallet_count(

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from compliance.reports.document import Cell, Document, Facts, Paragraph, Table
 from compliance.reports.render import pdf_blocks
+from warehouse.audit.wording import action_words
 from warehouse.errors import InputError
 from warehouse.models import AuditEntry
 
@@ -34,8 +35,10 @@ def trail(entries: QuerySet[AuditEntry], selection: str, *, printed: bool) -> Do
     stored = list(entries.order_by("sequence").values_list(*fields)[:most])
     times = [row[fields.index("time")] for row in stored]
     rows: list[list[Cell]] = [list(row) for row in stored]
-    if not printed:
-        for row, time in zip(rows, times, strict=True):
+    for row, time in zip(rows, times, strict=True):
+        if printed:
+            row[fields.index("action")] = action_words(str(row[fields.index("action")]))
+        else:
             row[fields.index("time")] = time.astimezone(UTC).isoformat(timespec="microseconds")
     note = "Numbers are skipped where an entry is another warehouse's or was not selected."
     return Document(

@@ -11,10 +11,9 @@ from zoneinfo import ZoneInfo
 from django.utils import timezone
 
 from compliance.tier_two.chemicals import Chemical, chemicals_of, last_known_materials
-from compliance.tier_two.holdings import Holdings
+from compliance.tier_two.holdings import Holdings, edits_between
 from warehouse.history import Moment
-from warehouse.history.moments import edit_actions
-from warehouse.models import AuditEntry, Material, Pallet, PalletLine, Warehouse
+from warehouse.models import Material, Warehouse
 
 # 370.43: the least amount of each range code, from 01.
 RANGE_STARTS_LB = (
@@ -66,16 +65,22 @@ def figures_for(warehouse: Warehouse, year: int) -> Year:
     for figures in every:
         for pk in figures.chemical.shares:
             by_material[pk].append(figures)
+    doubted: dict[tuple[int | None, str], set[int]] = defaultdict(set)  # pallet ids
+    codes: dict[int, str] = {}
     for day, held, lasted in _states(warehouse, year, found.materials):
-        for pk in held.changed & by_material.keys():
-            for figures in by_material[pk]:
+        for pk in held.changed:
+            for figures in by_material.get(pk, ()):
                 _observe(figures, day, held)
-            for pallet_id, why in held.unweighed[pk].values():
-                found.unweighed.setdefault((pk, why), set()).add(held.codes[pallet_id])
-        if lasted and held.empty:
-            codes = found.unweighed.setdefault((None, "No contents entered"), set())
-            codes.update(held.codes[pk] for pk in held.empty)
+        for pallet_id, weight in held.new_doubts.values():
+            if weight.material_id in by_material:
+                doubted[weight.material_id, weight.doubt].add(pallet_id)
+        if lasted and held.newly_empty:
+            doubted[None, "No contents entered"] |= held.newly_empty
+            held.newly_empty.clear()
         held.changed.clear()
+        held.new_doubts.clear()
+        codes = held.codes
+    found.unweighed = {key: {codes[pk] for pk in ids} for key, ids in doubted.items()}
     found.figures = [figures for figures in every if figures.daily_lb]
     found.figures.sort(key=lambda each: (-each.maximum_lb, each.chemical.name))
     return found
@@ -86,7 +91,7 @@ def _observe(figures: Figures, day: date, held: Holdings) -> None:
     for pk, share in figures.chemical.shares.items():
         weighed_lb = held.weighed_lb[pk]
         total_lb += weighed_lb * (share or 0)
-        is_partial |= bool(held.unweighed[pk] or (weighed_lb and share is None))
+        is_partial |= bool(held.unweighed_lines[pk] or (weighed_lb and share is None))
     if total_lb or is_partial:
         figures.daily_lb[day] = max(total_lb, figures.daily_lb.get(day, total_lb))
         figures.is_partial |= is_partial
@@ -104,24 +109,19 @@ def _states(
     day = date(year, 1, 1)
     start = Moment(warehouse.pk, midnight(day))
     end = Moment(warehouse.pk, min(now, midnight(date(year + 1, 1, 1))))
-    held = Holdings(start, materials)
-    entries = AuditEntry.objects.filter(
-        warehouse_id=warehouse.pk,
-        action__in=[*edit_actions(Pallet), *edit_actions(PalletLine)],
-        sequence__range=(start.sequence + 1, end.sequence),
-    )
-    edits = entries.order_by("sequence").iterator()
-    entry = next(edits, None)
-    while day.year == year and midnight(day) <= now:
-        while entry and entry.time <= midnight(day):
-            held.apply(entry)
-            entry = next(edits, None)
-        held.changed.update(held.weighed_lb, held.unweighed)
+    held, edits = Holdings(start, materials), edits_between(start, end)
+    edit = next(edits, None)
+    while day.year == year and (begins := midnight(day)) <= now:
+        while edit and edit.time <= begins:
+            held.apply(edit)
+            edit = next(edits, None)
+        held.changed.update(held.weighed_lb)
         yield day, held, True
-        while entry and entry.time < midnight(day + timedelta(days=1)):
-            held.apply(entry)
-            done, entry = entry, next(edits, None)
-            lasted = entry is None or entry.time - done.time >= _ONE_STEP
-            if lasted or not (entry and done.route == entry.route == "import"):
+        ends = midnight(day + timedelta(days=1))
+        while edit and edit.time < ends:
+            held.apply(edit)
+            done, edit = edit, next(edits, None)
+            lasted = edit is None or edit.time - done.time >= _ONE_STEP
+            if lasted or not (edit and done.route == edit.route == "import"):
                 yield day, held, lasted
         day += timedelta(days=1)

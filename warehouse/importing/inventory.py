@@ -104,12 +104,20 @@ class InventoryImporter(Importer):
             self._edited.append(pallet)
         if place := self._place(pallet, rows):
             self._places.append((pallet, place))
-            at = f"slot {place}" if isinstance(place, Slot) else "({:.2f}, {:.2f}) m".format(*place)
-            details.append(f"to {at}")
+            details.append(f"to {self._place_words(place)}")
         elif pallet.pk not in self._now or not pallet.pk:
             self.plan.remark("Pallets with no place", pallet)
         fate = "added" if not pallet.pk else "changed" if details else "unchanged"
         self.plan.steps.append(Step(rows[0].row, "pallets", pallet.code, fate, "; ".join(details)))
+
+    def _lengths(self, pair_m: tuple[float, float]) -> list[str]:
+        units = self.warehouse.unit_system
+        return [*(f"{units.length(each):.2f}" for each in pair_m), units.length_unit]
+
+    def _place_words(self, place: Place) -> str:
+        if isinstance(place, Slot):
+            return f"slot {place}"
+        return "({}, {}) {}".format(*self._lengths(place))
 
     def _size(self, pallet: Pallet, rows: list[InventoryRow]) -> list[str]:
         size_m = (
@@ -121,7 +129,7 @@ class InventoryImporter(Importer):
             self._pallet_writes.append((pallet, pallet.audited_values() if pallet.pk else None))
             pallet.length_m, pallet.width_m = size_m
             pallet.validate_in_bulk()
-        return ["size {:.2f} x {:.2f} m".format(*size_m)] if resized else []
+        return ["size {} x {} {}".format(*self._lengths(size_m))] if resized else []
 
     def _fill(self, pallet: Pallet, load: list[tuple[InventoryRow, Material]]) -> list[str]:
         surplus, missing = list(self._lines.get(pallet.pk, ())), []
@@ -161,13 +169,16 @@ class InventoryImporter(Importer):
         if slot := self._slots.get(name.casefold()):
             return None if now and now.slot_id == slot.pk else slot
         if name and point is None:
-            raise InputError(f"There is no slot {name[:64]!r}. Add it, or give x and y.")
+            raise InputError(
+                f"There is no slot {name[:64]!r}. Import the slots first, or give x and y."
+                " To place the pallets later, match no column to Slot."
+            )
         if name:
             self.plan.remark("Pallets placed by x and y because their slot does not exist", pallet)
         if point is None or (now and now.source == Source.ENTERED and (now.x_m, now.y_m) == point):
             return None
         if not self.warehouse.covers(*point):
-            raise InputError("That is outside the warehouse's outline.")
+            raise InputError(f"{self._place_words(point)} is outside the warehouse's outline.")
         return point
 
 

@@ -15,6 +15,10 @@ def typed(metres: float, units: UnitSystem) -> str:
     return f"{units.length(metres):.3f}".rstrip("0").rstrip(".")
 
 
+def rectangle(length_m: float, width_m: float) -> list[list[float]]:
+    return [[0, 0], [length_m, 0], [length_m, width_m], [0, width_m]]
+
+
 class LengthField(forms.FloatField):
     """Its initial and cleaned values are metres."""
 
@@ -52,7 +56,7 @@ class OutlineField(forms.CharField):
             label=f"Outline ({units.length_unit})",
             max_length=MAX_OUTLINE_CHARS,
             widget=forms.Textarea({"rows": 4, "placeholder": "60 x 40"}),
-            help_text="Width x length, such as 60 x 40. Or corners in order: x, y on each line.",
+            help_text="Length x width, such as 60 x 40. Or corners in order: x, y on each line.",
         )
         self.units, self.stored_m = units, stored_m or []
 
@@ -64,8 +68,7 @@ class OutlineField(forms.CharField):
     def clean(self, value: Any) -> list[list[float]]:
         text = super().clean(value)
         if size := re.fullmatch(rf"{_NUMBER}\s*[xX\u00d7]\s*{_NUMBER}", text):
-            width_m, length_m = map(self._metres, size.groups())
-            return [[0, 0], [width_m, 0], [width_m, length_m], [0, length_m]]
+            return rectangle(*map(self._metres, size.groups()))
         corners = []
         for row, line in enumerate(map(str.strip, text.splitlines()), 1):
             if corner := re.fullmatch(rf"{_NUMBER}[,;\s]+{_NUMBER}", line):

@@ -119,6 +119,7 @@ def import_page(importers: Sequence[type[Importer]]) -> View:
             kinds=[each.kind for each in importers if visit.has(each.role)],
             form=form,
             button="Preview",
+            working="Checking the sheet",
         )
 
     return show

@@ -67,6 +67,7 @@ _HAZARDS = Computed("Hazards", hazards_of)
 materials = ModelPages(
     model=Material,
     intro="Shared by every warehouse. An edit is judged at once wherever the material is.",
+    empty="There are no materials yet. Importing an inventory adds those that it names.",
     form=MaterialForm,
     fields=["name", "state", *_FACTS, "harmless", "hazards"],
     columns=[_HAZARDS, "state", "cas", "un_number"],

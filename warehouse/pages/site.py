@@ -2,32 +2,15 @@
 
 from typing import Any
 
+from django.urls import reverse
+
 from warehouse.models import Pallet, Rack, Slot, Vehicle, Wall, Warehouse, Zone
 from warehouse.pages.display import Computed, Panel, link, panel
-from warehouse.pages.forms import EditForm
 from warehouse.pages.lists import choice_filter
 from warehouse.pages.model_pages import ModelPages
 from warehouse.pages.places import place_sections
 from warehouse.pages.visit import Visit
-from warehouse.units import UnitSystem
-
-
-class WarehouseForm(EditForm):
-    """A new warehouse is typed in the units chosen for it; an old one in those that it has."""
-
-    def __init__(self, *args: Any, **options: Any) -> None:
-        if not options["instance"].pk:
-            options["initial"] = {"ceiling_m": None}
-        super().__init__(*args, **options)
-        if not self.instance.pk:
-            self.fields["outline_m"].label = "Outline (in the units chosen)"
-            self.fields["ceiling_m"].label = "Ceiling height (in the units chosen)"
-
-    @property
-    def units(self) -> UnitSystem:
-        if not self.instance.pk and self.data.get("units") in list(UnitSystem):
-            return UnitSystem(self.data["units"])
-        return self.instance.unit_system
+from warehouse.pages.warehouse_form import WarehouseForm
 
 
 def _pallets(visit: Visit, **where: Any) -> Panel:
@@ -42,6 +25,7 @@ warehouses = ModelPages(
     model=Warehouse,
     intro="Each has its own floor, stock, rules and people.",
     form=WarehouseForm,
+    after_adding=lambda warehouse: reverse("checklist", args=[warehouse.pk]),
     fields=[
         "name",
         "units",

@@ -8,6 +8,7 @@ from django.utils.dateparse import parse_datetime
 from django.utils.html import format_html
 from django.utils.text import capfirst
 
+from warehouse.audit.wording import action_words
 from warehouse.models import AuditEntry
 from warehouse.pages.display import Column, Computed, Panel, panel, shown
 from warehouse.pages.visit import Visit
@@ -18,12 +19,14 @@ _TIME_FIELD = re.compile(r"start|end|\w+_at")
 
 def entry_columns(visit: Visit) -> list[Column]:
     def action(entry: AuditEntry) -> str:
+        if not visit.current:
+            return action_words(entry.action)
         url = visit.url("auditentry-detail", entry.pk)
-        return format_html('<a href="{}">{}</a>', url, capfirst(entry.action.replace(".", " ")))
+        return format_html('<a href="{}">{}</a>', url, action_words(entry.action))
 
     return [
         "time",
-        Computed("What", action, "action") if visit.current else "action",
+        Computed("What", action, "action"),
         Computed("Subject", lambda entry: entry.object_name, "object_name"),
         Computed("Who", lambda entry: entry.actor, "actor"),
         "route",

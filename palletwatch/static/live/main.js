@@ -80,7 +80,8 @@ function render() {
     unlisted > 0 && `${count(unlisted, "alarm")} not shown on the plan.`,
   ];
   setText(byId("alarms-note"), notes.filter(Boolean).join(" "));
-  byId("no-alarms").hidden = alarms.items > 0 || state !== "live";
+  byId("no-alarms").hidden = alarms.items > 0 || state !== "live" || !scene.pallets.size;
+  byId("no-stock").hidden = scene.pallets.size > 0 || state !== "live";
   fill("problems", problems.map(({ text }) => element("li", "", text)));
   fill("gauges", panels.gauges(latest.gauges));
   fill("unplaced", panels.unplaced(scene, urls));
