@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,8 +67,10 @@ def _setup(c: Connection) -> tuple[Any, ...]:
 
 
 def _read(connection: Connection, stop: threading.Event) -> None:
+    state = ConnectionState.objects.filter(connection=connection)
+
     def report(error: str) -> None:
-        ConnectionState.objects.filter(connection=connection).update(link_error=printable(error))
+        state.update(link_error=printable(error), link_open=not error)
 
     try:
         plugin = drivers.get(connection.driver)
@@ -81,6 +84,8 @@ def _read(connection: Connection, stop: threading.Event) -> None:
         report(str(error))
         stop.wait(RETRY_S)
     finally:
+        with suppress(db.Error):
+            state.update(link_open=False)
         db.connection.close()
 
 

@@ -21,14 +21,14 @@ def issue(token: ApiToken) -> str:
     """Save a new token and return its secret, which can never be shown again."""
     secret = f"pw_{secrets.token_hex(32)}"  # some devices lower-case what they are given
     token.prefix = secret[:9]
-    token.digest = _digest(secret)
+    token.digest = digest_of(secret)
     token.save()
     return secret
 
 
 def recognise(secret: str) -> ApiToken | None:
     try:
-        token = _known.get(_digest(secret))
+        token = _known.get(digest_of(secret))
     except ApiToken.DoesNotExist:
         return None
     if not token.is_usable:
@@ -47,6 +47,6 @@ def revoke(token: ApiToken) -> None:
     token.save()
 
 
-def _digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     # 256 random bits cannot be guessed, so a slow password hash would add nothing.
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

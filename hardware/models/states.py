@@ -15,6 +15,7 @@ class ConnectionState(models.Model):
     rate_hz = models.FloatField(default=0)
     watched_since = models.DateTimeField(null=True)  # empty while it is switched off
     is_silent = models.BooleanField(default=False)
+    link_open = models.BooleanField(default=False)  # a listener holds its port or broker
     link_error = models.TextField(blank=True)
     driver_error = models.TextField(blank=True)
 

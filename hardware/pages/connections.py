@@ -1,59 +1,28 @@
 """Pages for connections: their settings, how they fare, and their ingest tokens."""
 
-from datetime import timedelta
 from itertools import chain
-from typing import Any
 
-from django.contrib import messages
-from django.forms import modelform_factory
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect
-from django.utils import timezone
 
 from hardware.contract import drivers
 from hardware.models import Connection
-from hardware.pages import feeding
+from hardware.pages import feeding, progress
 from hardware.pages.connection_form import LINK_FIELDS, ConnectionForm
-from warehouse.models import ApiToken, Audited
+from warehouse.models import ApiToken
 from warehouse.pages import tokens
-from warehouse.pages.display import Column, Computed, Panel, badge, facts, panel, url_of
+from warehouse.pages.display import Column, Computed, Panel, facts, panel, url_of
 from warehouse.pages.forms import ReasonForm
 from warehouse.pages.model_pages import Facts, ModelPages
 from warehouse.pages.plugin_forms import plugin_label, setting_facts
-from warehouse.pages.visit import Visit, submit
-
-
-class ConnectionPages(ModelPages):
-    def _form_page(
-        self, visit: Visit, thing: Audited, title: str, back: str, initial: dict[str, Any]
-    ) -> HttpResponse:
-        form_class: Any = modelform_factory(self.model, self.form, fields=list(self.fields))
-        form = form_class(visit.posted, instance=thing, initial=initial, visit=visit)
-        if submit(form, form.save):
-            messages.success(visit.request, f"Saved {thing}.")
-            return redirect(url_of(thing))
-        return visit.render("hardware/connection_form.html", title=title, form=form, back=back)
-
-
-def _condition(connection: Connection) -> str:
-    state = connection.state
-    if not connection.enabled:
-        return badge("Switched off", "secondary")
-    if connection.transport == Connection.Transport.REPLAY and not state.link_error:
-        return badge("Replay, not live", "warning")
-    if state.link_error or state.driver_error:
-        return badge("Failing", "danger")
-    if connection.may_be_quiet:
-        return badge("Waiting for reports", "secondary")
-    limit = timedelta(seconds=connection.installation.warehouse.stale_after_s)
-    if state.heard_at is None or timezone.now() - state.heard_at > limit:
-        return badge("Silent", "warning")
-    return badge("Receiving", "success")
+from warehouse.pages.visit import Visit
 
 
 def _sections(visit: Visit, connection: Connection) -> list[Panel | Facts]:
     units, rejects = visit.units, connection.rejects.all()
-    state = ["heard_at", "accepted", "link_error", "driver_error"]
+    state: list[Column] = [
+        Computed("Last heard", lambda each: each.heard_at),
+        Computed("Readings accepted", lambda each: f"{each.accepted:,}"),
+    ]
     sections: list[Panel | Facts] = [
         ("Link", facts(connection, _LINK_FACTS.get(connection.transport, []), units)),
         ("How to feed it", feeding.instructions(visit, connection)),
@@ -69,7 +38,7 @@ def _sections(visit: Visit, connection: Connection) -> list[Panel | Facts]:
 
 
 _DRIVER = Computed("Driver", lambda each: plugin_label(drivers, each.driver), "driver")
-_CONDITION = Computed("Condition", _condition)
+_CONDITION = Computed("Condition", progress.condition)
 
 _LINK_FACTS: dict[str, list[Column]] = {
     "serial": ["port", "baud"],
@@ -83,7 +52,7 @@ _LINK_FACTS: dict[str, list[Column]] = {
     "replay": ["capture_name", "replay_rate_hz"],
 }
 
-connections = ConnectionPages(
+connections = ModelPages(
     model=Connection,
     intro="How a device's readings reach an installation: by serial port, MQTT, HTTP or a gateway.",
     form=ConnectionForm,
@@ -92,6 +61,7 @@ connections = ConnectionPages(
     details=[_CONDITION, "installation", _DRIVER, "transport", "tag"],
     related=["installation__warehouse", "state"],
     sections=_sections,
+    context=lambda visit, connection: {"steps": progress.steps(visit, connection)},
 )
 
 

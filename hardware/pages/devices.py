@@ -51,7 +51,11 @@ def connections(visit: Visit) -> HttpResponse:
         _rate(visit, lambda each: [(each.state.heard_at, each.state.rate_hz)]),
         Computed("Accepted", lambda each: f"{each.state.accepted:,}", "state__accepted"),
         Computed("Refused", lambda each: _counts({r.reason: r.count for r in each.rejects.all()})),
-        *([Computed("Latest input", raw_link, exported=False)] if visit.has(Role.ADMINISTRATOR) else []),
+        *(
+            [Computed("Latest input", raw_link, exported=False)]
+            if visit.has(Role.ADMINISTRATOR)
+            else []
+        ),
     ]
     return tabbed(
         visit,

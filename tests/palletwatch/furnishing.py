@@ -51,6 +51,9 @@ def stock(hall, n):
         Survey.objects.create(installation=installation, name=name, samples=[[1, 2, "A001", -60]]),
         Calibration.objects.create(installation=installation, name=name, samples=[[2, 9, 2.1]]),
         hall.report_schedules.create(name=name, report="hmis"),
+        hall.invitations.create(
+            full_name=name, invited_by=user, digest=name, expires_at=tag.bindings.get().start
+        ),
         hall.kept_reports.create(
             title=name, file_name=name, day=date(2026, 1, 5), made_at=hall.judge_state.judged_at
         ),

@@ -18,9 +18,12 @@ def _sections(visit: Visit, installation: Installation) -> list[Panel | Facts]:
     name, units = Computed("Name", link), visit.units
     add = ("Add beacon", f"{visit.url('beacon-add')}?installation={installation.pk}")
     more = add if visit.has(Beacon.edit_role) else None
+    connect = ("Add connection", f"{visit.url('connection-add')}?installation={installation.pk}")
+    connections = installation.connections.all()
     return [
         ("Settings", setting_facts(filters, installation.filter, installation.settings, units)),
         panel("Beacons", installation.beacons.all(), [name, "x_m", "y_m", "z_m"], units, more),
+        panel("Connections", connections, [name, "transport"], units, more and connect),
     ]
 
 

@@ -4,6 +4,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.utils.html import format_html
 
 from tracking.commissioning.binding import bind, identify
 from tracking.models import Tag, TagBinding
@@ -43,6 +44,8 @@ def scan(visit: Visit) -> HttpResponse:
         errors=[error for errors in form.errors.values() for error in errors],
         tag=held if isinstance(held, Tag) else None,
         pallet=held if isinstance(held, Pallet) else None,
+        has_tags=visit.warehouse.tags.exists(),
+        has_pallets=visit.warehouse.pallets.filter(departed_at=None).exists(),
     )
 
 
@@ -60,7 +63,8 @@ def _bind_and_tell(visit: Visit, tag: Tag, pallet: Pallet) -> None:
     if not outcome.is_new:
         messages.info(visit.request, f"Tag {tag} was already on pallet {pallet}. Nothing changed.")
         return
-    messages.success(visit.request, f"Tag {tag} is now on pallet {pallet}.")
+    done = 'Tag {} is now on pallet {}. Scan the next, or <a href="{}">open the live map</a>.'
+    messages.success(visit.request, format_html(done, tag, pallet, visit.url("live-map")))
     for ended in outcome.ended:
         if ended.tag == tag:
             holder = f"pallet {ended.pallet}" if ended.pallet else f"vehicle {ended.vehicle}"

@@ -8,6 +8,7 @@ tags = ModelPages(
     model=Tag,
     intro="The devices that are tracked. Bind each to a pallet or a vehicle.",
     fields=["name"],
+    context=lambda visit, tag: {"may_bind": visit.has(TagBinding.edit_role)},
     columns=[
         Computed(
             "Now on", lambda tag: [b.pallet or b.vehicle for b in tag.bindings.all() if not b.end]

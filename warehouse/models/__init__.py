@@ -8,6 +8,7 @@ from warehouse.models.events import StockEvent
 from warehouse.models.faults import Fault
 from warehouse.models.feed import Change
 from warehouse.models.files import PendingImport, PlanImage, SafetyDataSheet
+from warehouse.models.invitations import Invitation
 from warehouse.models.jobs import Job
 from warehouse.models.materials import HazardClass, Material
 from warehouse.models.pallets import Pallet, PalletLine, Vehicle
@@ -30,6 +31,7 @@ __all__ = [
     "Fault",
     "HazardClass",
     "InboundMessage",
+    "Invitation",
     "Job",
     "LayoutPart",
     "Material",

@@ -54,6 +54,8 @@ class EditForm(AuditedForm):
                 self.fields[name] = self._length_field(name, field)
             elif isinstance(field, forms.ModelChoiceField):
                 field.queryset = self._choices(field)
+                if name == "installation" and field.queryset.count() == 1:  # as most sites have
+                    field.empty_label = None
             elif isinstance(field, forms.DateTimeField):
                 field.label = f"{field.label} ({timezone.get_current_timezone_name()})"
                 field.show_hidden_initial = False

@@ -22,6 +22,10 @@ from warehouse.pages.model_pages import ModelPages
 from warehouse.pages.visit import submit
 
 MAX_PASSWORD_CHARS = 200
+ROLES_EXPLAINED = (
+    "Viewers look. Forklift drivers also report lifts. Safety officers also keep stock, rules "
+    "and alarms. Administrators also set up the floor, the hardware and the roles."
+)
 
 
 def _password_field(label: str, **options: Any) -> forms.CharField:
@@ -40,13 +44,14 @@ def _take_password(form: Any) -> None:
     form.instance.set_password(password)
 
 
-class FirstUserForm(forms.ModelForm):
+class OwnAccountForm(forms.ModelForm):
     password1 = _password_field("Password", help_text="At least 8 characters.")
     password2 = _password_field("Password again")
 
     class Meta:
         model = User
         fields = ["username"]
+        help_texts = {"username": "What you will sign in with: letters, digits and @ . + - _"}
 
     def clean(self) -> None:
         super().clean()
@@ -109,7 +114,7 @@ def first_run(request: HttpRequest, key: str) -> HttpResponse:
 
     check_key()
     posted = request.POST if request.method == "POST" else None
-    form = FirstUserForm(posted, instance=User(is_superuser=True))
+    form = OwnAccountForm(posted, instance=User(is_superuser=True))
     if submit(form, create):
         login(request, form.instance, "django.contrib.auth.backends.ModelBackend")
         return redirect("home")
@@ -119,7 +124,7 @@ def first_run(request: HttpRequest, key: str) -> HttpResponse:
 
 users = ModelPages(
     model=User,
-    intro="Everyone with an account. Give each a role under Manage, Roles.",
+    intro="Everyone with an account. A colleague whom you invite chooses their own password.",
     form=UserForm,
     fields=["username", "full_name", "email", "is_active", "is_superuser"],
     columns=["full_name", "is_active", "is_superuser", "last_login"],
@@ -132,8 +137,7 @@ users = ModelPages(
 )
 memberships = ModelPages(
     model=Membership,
-    intro="Viewers look. Safety officers also keep stock, rules and alarms. "
-    "Administrators also set up the floor, the hardware and the roles.",
+    intro=ROLES_EXPLAINED,
     form=MembershipForm,
     fields=["user", "role"],
     columns=[Computed("Full name", lambda member: member.user.full_name), "role"],

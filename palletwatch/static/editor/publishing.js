@@ -37,6 +37,7 @@ export function attachPublishing(editor, draft) {
         await draft.close(action, Object.fromEntries(new FormData(form)));
         dialog.close();
         form.reset();
+        if (action === "publish") editor.select(null); // which shows the steps, and so the next one
         editor.say(message, "success");
       } catch (error) {
         if (error.status === 409) dialog.close();

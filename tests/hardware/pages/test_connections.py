@@ -1,4 +1,5 @@
 import pytest
+from django import forms
 
 from hardware.contract import drivers
 from hardware.models import Connection
@@ -64,3 +65,26 @@ def test_a_gateways_page_gives_its_command(installation, boss):
     connection = make_connection(installation, driver="dwm1001", transport="gateway")
     command = f"palletwatch gateway http://testserver/api/v1/connections/{connection.pk}/gateway/"
     assert command in boss.get(url_of(connection)).text
+
+
+def test_a_device_that_is_itself_a_tag_is_named_on_its_form(installation, boss):
+    url = f"/w/{installation.warehouse_id}/connections/add/?kind=dwm1001"
+    assert "not a serial port" in send(boss, url, name="C", port="usb", new_tag="0A1F").text
+    assert not installation.warehouse.tags.exists()
+    send(boss, url, name="C", transport="http", new_tag="0A1F")
+    send(boss, url, name="D", transport="http", new_tag="0a1f")
+    tag = installation.warehouse.tags.get(name="0A1F")
+    assert [each.tag for each in installation.connections.all()] == [tag, tag]
+    assert "not both" in send(boss, url, name="E", transport="http", tag=tag.pk, new_tag="X").text
+
+
+def test_no_form_of_a_driver_or_filter_asks_for_json(installation, boss):
+    urls = [f"/w/{installation.warehouse_id}/connections/add/?kind={k}" for k in drivers.loaded]
+    urls += [f"{url_of(installation, 'edit')}?kind={kind}" for kind in filters.loaded]
+    raw = [
+        (url, name)
+        for url in urls
+        for name, field in boss.get(url).context["form"].fields.items()
+        if isinstance(field, forms.JSONField)
+    ]
+    assert raw == []

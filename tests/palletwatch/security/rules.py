@@ -93,6 +93,9 @@ form(
 # Roles and notifications
 allow("membership-list membership-detail destination-list destination-detail", ADMINISTRATOR)
 allow("delivery-list delivery-detail", ADMINISTRATOR)
+allow("invitation-list", ADMINISTRATOR)
+form("invitation-add invitation-withdraw", ADMINISTRATOR)
+allow("invitation-accept", NOBODY)  # without its key; it has its own tests
 form("membership-add membership-edit membership-delete delivery-again", ADMINISTRATOR)
 form("destination-add destination-edit destination-delete destination-test", ADMINISTRATOR)
 
@@ -106,7 +109,7 @@ form("vehicle-choose vehicle-drive vehicle-forks", DRIVER)
 
 # Rules, alarms and the record
 kept_by(OFFICER, "rule reportschedule")
-allow("pack-list alarm-list alarm-detail exemption-list exemption-detail", VIEWER)
+allow("checklist pack-list alarm-list alarm-detail exemption-list exemption-detail", VIEWER)
 form(
     """pack-change rule-restore alarm-acknowledge alarm-shelve alarm-unshelve alarm-assign
     alarm-note alarm-correct alarm-exempt exemption-add exemption-revoke""",
