@@ -117,7 +117,10 @@ def day_filters(field: str) -> dict[str, Any]:
         widget = forms.DateInput({"type": "date"})
         return django_filters.DateFilter(method=bounded, label=label, widget=widget)
 
-    return {"since": day_filter("From", "gte", time.min), "until": day_filter("To", "lte", time.max)}
+    return {
+        "since": day_filter("From", "gte", time.min),
+        "until": day_filter("To", "lte", time.max),
+    }
 
 
 def choice_filter(field: str, label: str, choices: Any, **options: Any) -> Any:

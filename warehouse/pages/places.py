@@ -7,11 +7,22 @@ from django.contrib.humanize.templatetags.humanize import naturaltime
 from django.utils.html import format_html
 
 from warehouse import whereabouts
-from warehouse.models import Pallet, PastWhereabouts, Role, Vehicle, Whereabouts
+from warehouse.models import Pallet, PastWhereabouts, Role, Vehicle
 from warehouse.models.whereabouts import MEASURED_SOURCES
 from warehouse.pages.choosing import OneOf
-from warehouse.pages.display import Column, Computed, Panel, badge, cell, facts, link, panel
-from warehouse.pages.display import label_of, shown, unbroken
+from warehouse.pages.display import (
+    Column,
+    Computed,
+    Panel,
+    badge,
+    cell,
+    facts,
+    label_of,
+    link,
+    panel,
+    shown,
+    unbroken,
+)
 from warehouse.pages.fields import LengthField
 from warehouse.pages.model_pages import Facts
 from warehouse.pages.visit import Visit

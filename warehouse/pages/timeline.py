@@ -152,5 +152,7 @@ def _line(values: dict[str, Any]) -> str:
     if values["quantity"] is not None:
         return f"{material}, {number(Decimal(values['quantity']))} {values['unit']}"
     if count is not None and values["container_size"] is not None:
-        return f"{material}, {count} of {number(Decimal(values['container_size']))} {values['unit']}"
+        return (
+            f"{material}, {count} of {number(Decimal(values['container_size']))} {values['unit']}"
+        )
     return f"{material}, amount unknown"

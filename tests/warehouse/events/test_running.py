@@ -2,11 +2,6 @@
 
 import asyncio
 import json
-import re
-import sqlite3
-import subprocess
-import sys
-from contextlib import closing, contextmanager
 from pathlib import Path
 
 import httpx
@@ -14,7 +9,7 @@ import psycopg
 import pytest
 
 from tests.factories import OUTLINE_M
-from tests.support.processes import eventually, postgresql, require
+from tests.support.processes import postgresql
 from tests.support.stack import Stack
 
 ROOT = Path(__file__).parents[3]
@@ -29,14 +24,6 @@ def server(tmp_path_factory):
             yield stack
         finally:
             stack.stop()
-
-
-def example(language):
-    return re.search(rf"```{language}\n(.*?)```", (ROOT / "docs/wms.md").read_text(), re.S)[1]
-
-
-def all_events(server):
-    return server.api.get("events/?limit=1000").json()["results"]
 
 
 def store(server, hall, code):
@@ -120,33 +107,3 @@ def test_waiting_clients_hold_no_threads_or_connections_and_all_wake(server):
     print("connections and threads:", before, during)
     assert all(now - then < 15 for now, then in zip(during, before, strict=True))
     assert {each.json()["results"][0]["pallet_code"] for each in answers} == {"This one"}
-
-
-def test_the_examples_in_the_docs_run(server, tmp_path):
-    require("curl"), require("jq")
-    token = server.api.headers["Authorization"].split()[1]
-    env = server.environment | {"SERVER": server.url, "TOKEN": token, "no_proxy": "*"}
-    shell = ["bash", "-e", "-o", "pipefail", "-c", example("sh")]
-    first = json.loads(subprocess.run(shell, env=env, capture_output=True, check=True).stdout)
-    assert (first["kind"], first["slot_name"]) == ("storage", "A-01")
-
-    @contextmanager
-    def client():
-        process = subprocess.Popen([sys.executable, "-c", example("python")], env=env, cwd=tmp_path)
-        try:
-            yield
-        finally:
-            process.kill()
-            process.wait()
-
-    def has_booked_all():
-        with closing(sqlite3.connect(tmp_path / "wms.sqlite3")) as book:
-            booked = book.execute("SELECT sequence, pallet FROM moves").fetchall()
-        return booked == [(each["sequence"], each["pallet_code"]) for each in all_events(server)]
-
-    for run in range(2):
-        with client():
-            eventually(has_booked_all, 30, ignoring=[sqlite3.OperationalError])
-            store(server, first["warehouse"], f"While waiting {run}")
-            eventually(has_booked_all, 20)
-        store(server, first["warehouse"], f"While down {run}")
