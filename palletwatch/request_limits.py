@@ -5,6 +5,8 @@ from collections.abc import Awaitable, Callable, MutableMapping
 from tempfile import SpooledTemporaryFile
 from typing import Any
 
+from django.template.loader import render_to_string
+
 from palletwatch.content_policy import POLICY
 from warehouse.sheets.inventory import MAX_BYTES as MAX_SHEET_BYTES
 
@@ -28,7 +30,7 @@ def limit_request_size(app: Callable[..., Awaitable[None]]) -> Application:
         if b"transfer-encoding" in headers:
             await _measure_first(app, scope, receive, send, limit_bytes)
         elif int(headers.get(b"content-length", 0)) > limit_bytes:  # the server checked its form
-            await _refuse(send, limit_bytes)
+            await _refuse(scope, send, limit_bytes)
         else:
             await app(scope, receive, send)
 
@@ -47,7 +49,7 @@ async def _measure_first(
                 return
             body.write(message.get("body", b""))
             if body.tell() > limit_bytes:
-                await _refuse(send, limit_bytes)
+                await _refuse(scope, send, limit_bytes)
                 return
             more = message.get("more_body", False)
         size_bytes = body.tell()
@@ -67,10 +69,15 @@ async def _measure_first(
         await app({**scope, "headers": headers}, replay, send)
 
 
-async def _refuse(send: Send, limit_bytes: int) -> None:
-    body = json.dumps({"detail": f"A request holds at most {limit_bytes:,} bytes."}).encode()
+async def _refuse(scope: Message, send: Send, limit_bytes: int) -> None:
+    if b"text/html" in dict(scope["headers"]).get(b"accept", b""):
+        kind = b"text/html; charset=utf-8"
+        body = render_to_string("413.html", {"limit_bytes": limit_bytes}).encode()
+    else:
+        kind = b"application/json"
+        body = json.dumps({"detail": f"A request holds at most {limit_bytes:,} bytes."}).encode()
     # The connection stays open: closing it on a client that is still sending loses the answer.
-    headers = [(b"content-type", b"application/json"), (b"content-length", b"%d" % len(body))]
+    headers = [(b"content-type", kind), (b"content-length", b"%d" % len(body))]
     headers.append((b"content-security-policy", POLICY.encode()))
     await send({"type": "http.response.start", "status": 413, "headers": headers})
     await send({"type": "http.response.body", "body": body})

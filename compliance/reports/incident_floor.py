@@ -40,7 +40,8 @@ def floor_blocks(
         rows,
         empty="The alarm named no pallet.",
         note="On the plan they are red, and other pallets are grey. A tracked place is kept when"
-        " it has changed by 0.5 m, so it can be that far from the one that was judged.",
+        f" it has changed by {units.length(0.5):.2g} {units.length_unit}, so it can be that far"
+        " from the one that was judged.",
     )
     return [plan, table]
 

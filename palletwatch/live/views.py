@@ -12,8 +12,12 @@ from warehouse.models import Role, User, Warehouse
 @ensure_csrf_cookie
 def live_map(request: HttpRequest, warehouse_id: int) -> HttpResponse:
     assert isinstance(request.user, User)
-    if not Rights(request.user).has(Role.VIEWER, warehouse_id):
+    rights = Rights(request.user)
+    if not rights.has(Role.VIEWER, warehouse_id):
         raise Http404
+    if set(rights.roles.values()) == {Role.VIEWER} and not rights.administers_site:
+        # Renews a wall display's session. One that can change anything still runs out.
+        request.session.modified = True
     warehouse = Warehouse.objects.get(pk=warehouse_id)
     context = {"warehouse": warehouse, "max_comment_chars": MAX_REASON_CHARS}
     return render(request, "live/map.html", context)

@@ -73,9 +73,10 @@ class Calibration(Samples):
         if not self.applied:
             return
         if abs(self.bias_m) > MAX_BIAS_M or abs(self.scale - 1) > MAX_SCALE_ERROR:
+            units = self.installation.warehouse.unit_system
             raise ValidationError(
-                f"A bias of {self.bias_m:.2f} m with a scale of {self.scale:.3f} is too large to "
-                "apply. Check the units, and the true distances."
+                f"A bias of {units.length(self.bias_m):.2f} {units.length_unit} with a scale of "
+                f"{self.scale:.3f} is too large to apply. Check the units, and the true distances."
             )
         if other := self.installation.calibrations.filter(applied=True).exclude(pk=self.pk).first():
             raise ValidationError(f"Calibration {other} is applied already.")

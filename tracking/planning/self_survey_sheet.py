@@ -86,7 +86,9 @@ def _metres(table: Table, index: int, unit: str) -> float:
     if range_m is None:
         raise table.error(index, "range", "it is empty")
     if not MIN_RANGE_M <= range_m <= MAX_RANGE_M:
-        cause = f"it comes to {range_m:g} m, but a range is {MIN_RANGE_M:g} to {MAX_RANGE_M:g} m"
+        shown, unit_m = ("ft", 0.3048) if unit in ("ft", "in", "yd") else ("m", 1)
+        given, least, most = (f"{m / unit_m:g}" for m in (range_m, MIN_RANGE_M, MAX_RANGE_M))
+        cause = f"it comes to {given} {shown}, but a range is {least} to {most} {shown}"
         raise table.error(index, "range", cause)
     return range_m
 

@@ -9,6 +9,7 @@ from django.utils.html import format_html_join
 from warehouse.pages.display import shown
 from warehouse.pages.forms import EditForm
 from warehouse.pages.setting_fields import Schema, SettingFields, flattened, settings_from
+from warehouse.pages.setting_units import conversion
 from warehouse.plugins import Registry
 from warehouse.units import UnitSystem
 
@@ -41,6 +42,8 @@ def _facts(
                     "", "<div>{}: {}</div>", _facts(schema["columns"], row, units)
                 )
                 facts.append((f"{schema['title']}, row {number}", str(cells)))
+        elif value is not None and (scale := conversion(schema, units)):
+            facts.append((scale.label, scale.shown(value)))
         else:
             label = schema["labels"].get(value) if "labels" in schema else None
             facts.append((schema["title"], label or shown(value, units, name)))

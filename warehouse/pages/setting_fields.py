@@ -8,6 +8,7 @@ from django import forms
 from warehouse.models import HazardClass
 from warehouse.pages.fields import LengthField
 from warehouse.pages.rows_field import RowsField
+from warehouse.pages.setting_units import ConvertedField, conversion, limits
 from warehouse.pages.visit import Visit
 
 Schema = dict[str, Any]
@@ -81,7 +82,10 @@ class SettingFields:
             return forms.TypedChoiceField(**options)
         if kind == "number" and name.endswith("_m"):
             stored_m = None if value is None else float(value)
-            return LengthField(self._visit.units, stored_m=stored_m, **options)
+            units = self._visit.units
+            return LengthField(units, stored_m=stored_m, limits_m=limits(schema), **options)
+        if scale := conversion(schema, self._visit.units):
+            return ConvertedField(scale, limits(schema), **options)
         if kind == "number":  # as text, so that a decimal stays exact
             number = forms.NumberInput({"step": "any"})
             return forms.CharField(widget=number, max_length=40, **options)

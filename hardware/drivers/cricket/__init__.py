@@ -26,7 +26,7 @@ class CricketDriver(LineDriver):
             ge=-40,
             le=60,
             title="Air temperature (°C)",
-            description="Sets the speed of sound. An error of 6 °C puts every range off by 1 %.",
+            description="Sets the speed of sound. Being 6 °C (11 °F) out puts ranges off by 1 %.",
         )
         beacon: str = Field(
             default="",

@@ -6,6 +6,7 @@ import { drawPallets, drawUncertainty, drawVehicleNames, drawVehicles, reach_m }
 import { View } from "./view.js";
 
 const PICK_PX = 12;
+const USUAL_FONT_PX = 16;
 
 export const latLng = ({ x_m, y_m }) => L.latLng(y_m, x_m);
 
@@ -95,15 +96,17 @@ export class FloorPlan {
       Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
     }
     L.DomUtil.setPosition(canvas, map.containerPointToLayerPoint([0, 0]));
-    const pen = canvas.getContext("2d");
-    pen.setTransform(ratio, 0, 0, ratio, 0, 0);
-    pen.clearRect(0, 0, width, height);
     const style = getComputedStyle(document.body);
+    // Where the page's text is larger, as on a wall display, lines and marks grow with it.
+    const grown = parseFloat(style.fontSize) / USUAL_FONT_PX;
+    const pen = canvas.getContext("2d");
+    pen.setTransform(ratio * grown, 0, 0, ratio * grown, 0, 0);
+    pen.clearRect(0, 0, width / grown, height / grown);
     const view = new View(pen, {
-      origin: map.latLngToContainerPoint([0, 0]),
-      scale: 2 ** map.getZoom(),
-      font: { size: parseFloat(style.fontSize), family: style.fontFamily },
-      width, height, ratio,
+      origin: map.latLngToContainerPoint([0, 0]).divideBy(grown),
+      scale: 2 ** map.getZoom() / grown,
+      font: { size: USUAL_FONT_PX, family: style.fontFamily },
+      width: width / grown, height: height / grown, ratio: ratio * grown,
     });
     for (const paint of this.painters) paint(view, scene);
   }

@@ -7,6 +7,7 @@ import { headline } from "./headline.js";
 import * as panels from "./panels.js";
 import { Scene } from "./scene.js";
 import { Siren } from "./siren.js";
+import { stayAwake } from "./unattended.js";
 
 const NOTHING = { pallets: [], vehicles: [], beacons: [] };
 
@@ -103,3 +104,4 @@ byId("close-details").addEventListener("click", () => pick(NOTHING));
 byId("show-all").addEventListener("click", () => plan.showAll());
 byId("legend").prepend(...panels.legend());
 setInterval(render, 1000);
+stayAwake();

@@ -1,4 +1,4 @@
-// A canvas seen in metres: x runs right and y up. Everything else is in CSS pixels.
+// A canvas seen in metres: x runs right and y up. Everything else is in sixteenths of a rem: usually CSS pixels.
 export class View {
   constructor(pen, { origin, scale, width, height, ratio, font }) {
     Object.assign(this, { pen, origin, scale, width, height, ratio, font });

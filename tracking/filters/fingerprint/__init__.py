@@ -39,7 +39,7 @@ class FingerprintFilter(Filter):
             default=5.0,
             ge=0.2,
             le=15,
-            title="Top speed, m/s",
+            title="Top speed (m/s)",
             description="Of the fastest carrier.",
         )
         gain_db: float = Field(
