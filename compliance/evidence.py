@@ -6,7 +6,6 @@ from django.db.models import Q
 
 from compliance.history import steps_of
 from compliance.models import Alarm
-from warehouse.history.moments import chunks
 from warehouse.history.pruning import Evidence
 
 # Some alarm stands for weeks in most warehouses, and must not keep every vehicle's every move.
@@ -30,7 +29,6 @@ def evidence(warehouse_id: int, margin: timedelta, start: datetime, end: datetim
         if began <= start and (cleared is None or start < cleared):
             standing.append(pk)
             codes.update(pallets)
-    for ids in chunks(standing):
-        for step in steps_of(ids):
-            codes.update((step.after_values or {}).get("pallets", ()))
+    for step in steps_of(standing):
+        codes.update((step.after_values or {}).get("pallets", ()))
     return Evidence(windows, codes)

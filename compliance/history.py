@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 from compliance.models import Alarm
 from warehouse.audit.trail import Values
 from warehouse.history import Moment
-from warehouse.history.moments import listed
 from warehouse.models import AuditEntry
+from warehouse.rows import listed
 
 
 class PastAlarm(NamedTuple):

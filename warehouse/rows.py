@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import msgspec
 from django.db import connection, migrations, models
+from django.db.models.expressions import RawSQL
 
 M = TypeVar("M", bound=models.Model)
 Columns = Mapping[str, Sequence[Any]]
@@ -17,6 +18,14 @@ _SECONDS = "date_part('epoch', {0})"
 _SQLITE_SECONDS = "strftime('%%s', substr({0}, 1, 19)) + CAST(substr({0}, 20) AS REAL)"
 
 _encode = msgspec.json.Encoder().encode
+
+
+def listed(ids: Collection[int]) -> RawSQL:
+    """For `__in`: a query that gives these as `value`. It is one parameter, however many."""
+    text = ",".join(map(str, ids))
+    if connection.vendor == "postgresql":
+        return RawSQL("SELECT unnest(%s::bigint[]) AS value", [f"{{{text}}}"])
+    return RawSQL("SELECT value FROM json_each(%s)", [f"[{text}]"])
 
 
 def select(
@@ -51,12 +60,24 @@ def one(model: type[M], pk: int, *, without: str = "") -> M | None:
 
 def save(row: models.Model, names: Sequence[str]) -> None:
     """`row.save(update_fields=names)` likewise, and without signals."""
-    model = type(row)
-    fields = _fields(model, [*names, model._meta.pk.name])
-    *columns, key = (f"{connection.ops.quote_name(field.column)} = %s" for field in fields)
+    sql, fields = _saving(type(row), names)
     with connection.cursor() as cursor:
-        values = [f.get_db_prep_save(getattr(row, f.attname), cursor.db) for f in fields]
-        cursor.execute(f"UPDATE {_table(model)} SET {', '.join(columns)} WHERE {key}", values)
+        cursor.execute(sql, _prepared(row, fields, cursor.db))
+
+
+def save_all(rows: Sequence[models.Model], names: Sequence[str]) -> None:
+    """Rows of one model. `bulk_update` takes many times as long."""
+    sql, fields = _saving(type(rows[0]), names)
+    with connection.cursor() as cursor:
+        database = cursor.db
+        cursor.executemany(sql, [_prepared(row, fields, database) for row in rows])
+
+
+def delete(model: type[models.Model], ids: Collection[int]) -> None:
+    """Without signals, and with no regard to what refers to the rows."""
+    (key,), among = _names(model, [model._meta.pk.name]), listed(ids)
+    with connection.cursor() as cursor:
+        cursor.execute(f"DELETE FROM {_table(model)} WHERE {key} IN ({among.sql})", among.params)
 
 
 def by_column(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Columns:
@@ -118,6 +139,17 @@ def _fields(model: type[models.Model], names: Collection[str]) -> list[Any]:
 
 def _names(model: type[models.Model], names: Collection[str]) -> list[str]:
     return [connection.ops.quote_name(field.column) for field in _fields(model, names)]
+
+
+def _saving(model: type[models.Model], names: Sequence[str]) -> tuple[str, list[Any]]:
+    """An UPDATE of one row, and the fields that give its parameters."""
+    fields = _fields(model, [*names, model._meta.pk.name])
+    *columns, key = (f"{connection.ops.quote_name(field.column)} = %s" for field in fields)
+    return f"UPDATE {_table(model)} SET {', '.join(columns)} WHERE {key}", fields
+
+
+def _prepared(row: models.Model, fields: list[Any], database: Any) -> list[Any]:
+    return [field.get_db_prep_save(getattr(row, field.attname), database) for field in fields]
 
 
 def _array(numbers: Sequence[Any]) -> str:

@@ -14,10 +14,11 @@ from django.utils import timezone
 from compliance.contract import Gauge
 from compliance.judge import gaps, handling
 from compliance.judge.alarms import AlarmBook
-from compliance.judge.desk import Desk, trail_head
+from compliance.judge.desk import Desk
 from compliance.judge.world import World
 from compliance.models import JudgeState
 from warehouse import push
+from warehouse.audit.trail import trail_head
 from warehouse.clock import horizon_s
 from warehouse.locks import Lock, try_to_hold
 from warehouse.models import Change, Warehouse

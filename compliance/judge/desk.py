@@ -3,25 +3,13 @@
 import json
 from datetime import datetime
 
-from django.db import connection
-
 from compliance.contract import FindingKey
 from compliance.judge.cover import Cover
 from compliance.models import Alarm, JudgeState
-from warehouse.models import AuditEntry, Warehouse
+from warehouse.audit.trail import Head
+from warehouse.models import Warehouse
 
 KEPT_S = 1.0  # as long as from sweep to sweep
-
-Head = tuple[int, str] | None
-
-
-def trail_head() -> Head:
-    """Asked in every pass, where building the query would cost more than running it."""
-    table = AuditEntry._meta.db_table
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT sequence, hash FROM {table} ORDER BY sequence DESC LIMIT 1")
-        head: Head = cursor.fetchone()
-    return head
 
 
 class Desk:

@@ -12,7 +12,8 @@ from django.utils.module_loading import import_string
 
 from compliance.models.reports import midnight, today_at
 from compliance.reports.document import Document, Stamp
-from warehouse.models import AuditHead, Warehouse
+from warehouse.audit.trail import trail_head
+from warehouse.models import Warehouse
 from warehouse.units import UnitSystem
 
 MAX_PERIOD_DAYS = 731
@@ -74,7 +75,7 @@ def monitoring_problems(warehouse: Warehouse) -> list[Any]:
 
 
 def stamp(warehouse: Warehouse) -> Stamp:
-    head = AuditHead.objects.first() or AuditHead()
+    head = trail_head()
     return Stamp(
         warehouse=warehouse.name,
         time_zone=warehouse.time_zone,

@@ -24,3 +24,18 @@ def test_the_orm_reads_what_was_written_by_column():
     found = sorted(rows.select(PastWhereabouts, wanted, warehouse_id=[1], id=[]))
     assert [row[0] for row in found] == pytest.approx(times_s[:3], abs=3e-7, rel=0)
     assert [row[1:] for row in found] == [(None, 5.5), (None, 1e-300), (None, -0.1)]
+
+
+def test_more_ids_than_a_query_has_parameters_are_listed_saved_and_deleted():
+    texts = {name: ["a", "b", "c"] for name in ("name", "place_name", "source")}
+    rows.insert(PastWhereabouts, texts | {"warehouse_id": [1] * 3, "observed_at": [1.7e9] * 3})
+    first, second, third = PastWhereabouts.objects.order_by("pk")
+    ids = [second.pk, *range(third.pk + 1, third.pk + 300_000)]
+    assert list(PastWhereabouts.objects.filter(pk__in=rows.listed(ids))) == [second]
+
+    first.name, first.x_m, third.name = "one", 5.0, "three"
+    rows.save_all([first, third], ["name"])
+    rows.delete(PastWhereabouts, ids)
+
+    left = PastWhereabouts.objects.order_by("pk").values_list("name", "x_m")
+    assert list(left) == [("one", None), ("three", None)]

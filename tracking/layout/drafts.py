@@ -15,6 +15,7 @@ from tracking.layout.stored import published
 from tracking.layout.use_checks import problems_in_use
 from tracking.models import LayoutDraft
 from warehouse.audit.context import attributed
+from warehouse.audit.trail import trail_head
 from warehouse.errors import InputError
 from warehouse.locks import Lock, hold
 from warehouse.models import User, Warehouse
@@ -92,7 +93,7 @@ def publish(warehouse: Warehouse, user: User, revision: int, reason: str = "") -
     if not revision:
         return draft
     for _ in range(MAX_ATTEMPTS):
-        position, current = publishing.trail_position(), published(warehouse)
+        position, current = trail_head().sequence, published(warehouse)
         found = reviewing.review(warehouse, draft.base, draft.layout, current)
         _refuse(found.problems, ConflictError if found.clashes else InputError)
         publication = publishing.Publication(warehouse, current, found.layout)

@@ -17,14 +17,10 @@ from tracking.models import Beacon, Installation, LayoutAids
 from warehouse import feed, push, whereabouts
 from warehouse.audit.batches import Batch
 from warehouse.audit.trail import Event, Values
-from warehouse.history.moments import chunks
-from warehouse.models import Audited, AuditEntry, AuditHead, Rack, Slot, Wall, Warehouse, Zone
+from warehouse.models import Audited, AuditEntry, Rack, Slot, Wall, Warehouse, Zone
+from warehouse.rows import listed
 
 _AIDS = {"plan", "planning"}
-
-
-def trail_position() -> int:
-    return AuditHead.objects.get().sequence
 
 
 def is_edited_since(warehouse: Warehouse, sequence: int) -> bool:
@@ -55,8 +51,8 @@ class Publication:
             LayoutAids.objects.update_or_create(warehouse=hall, defaults=new)
         before, after = ({name: side[name] for name in differing} for side in (old, new))
         batch.write(Event("layout.published", hall, hall.pk, before, {"changes": changes, **after}))
-        for ids in chunks(batch.updated_ids(Slot)):
-            whereabouts.refresh(hall.whereabouts.filter(slot__in=ids))
+        if ids := batch.updated_ids(Slot):
+            whereabouts.refresh(hall.whereabouts.filter(slot__in=listed(ids)))
         if batch.models & {Warehouse, Zone, Wall}:
             feed.publish_edit(hall.pk)
         push.tell(hall.pk, "layout")
@@ -68,11 +64,8 @@ class Publication:
         pairs = [(left.pop(item.id, None), item) for item in after]
         pairs = [(old, item) for old, item in pairs if old != item]
         ids = [*left, *(old.id for old, _ in pairs if old)]
-        stored = {
-            row.pk: row
-            for chunk in chunks(ids)
-            for row in _adopted(model.objects.filter(pk__in=chunk), **parent)
-        }
+        found = _adopted(model.objects.filter(pk__in=listed(ids)), **parent) if ids else []
+        stored = {row.pk: row for row in found}
         for old, item in pairs:
             row = stored.get(item.id) or model(**parent)
             self._batch.put(row, _stored_form(item, old))

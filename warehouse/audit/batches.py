@@ -7,12 +7,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db import connection, models
+from django.db import models
 
 from warehouse.audit.trail import Event, Values, record_all
 from warehouse.models import Audited
-
-CHUNK_IDS = 900  # the oldest SQLite takes 999 parameters
+from warehouse.rows import delete, listed, save_all
 
 
 @dataclass
@@ -80,47 +79,28 @@ def _insert(model: type[Audited], edits: list[_Edit]) -> None:
 
 
 def _update(model: type[Audited], edits: list[_Edit]) -> None:
-    """Plain SQL, and only the columns that changed: `bulk_update` takes many times as long."""
-    fields = [
-        field
+    names = [
+        field.name
         for field in model._meta.concrete_fields
         if not field.is_relation
         and any((e.before or {}).get(field.name) != (e.after or {}).get(field.name) for e in edits)
     ]
-    if not fields:
-        return
-    quote = connection.ops.quote_name
-    columns = ", ".join(f"{quote(str(field.column))} = %s" for field in fields)
-    with connection.cursor() as cursor:
-        database = cursor.db
-        cursor.executemany(
-            f"UPDATE {quote(model._meta.db_table)} SET {columns} WHERE id = %s",
-            [
-                [
-                    *(f.get_db_prep_save(getattr(e.row, f.attname), database) for f in fields),
-                    e.row.pk,
-                ]
-                for e in edits
-            ],
-        )
+    if names:
+        save_all([edit.row for edit in edits], names)
 
 
 def _delete(model: type[Audited], ids: list[int]) -> None:
     """What refers to the rows meets the fate that its foreign key names."""
+    if not ids:
+        return
     fields: Any = model._meta.get_fields(include_hidden=True)
     links = [link for link in fields if link.auto_created and not link.concrete]
-    table = connection.ops.quote_name(model._meta.db_table)
-    for start in range(0, len(ids), CHUNK_IDS):
-        chunk = ids[start : start + CHUNK_IDS]
-        for link in links:
-            users = link.related_model._base_manager.filter(**{f"{link.field.name}__in": chunk})
-            if link.on_delete is models.CASCADE:
-                users.delete()
-            elif link.on_delete is models.SET_NULL:
-                users.update(**{link.field.name: None})
-            elif users.exists():
-                raise models.ProtectedError(f"A {model._meta.verbose_name} is in use.", set(users))
-        with connection.cursor() as cursor:
-            cursor.execute(
-                f"DELETE FROM {table} WHERE id IN (%s{', %s' * (len(chunk) - 1)})", chunk
-            )
+    for link in links:
+        users = link.related_model._base_manager.filter(**{f"{link.field.name}__in": listed(ids)})
+        if link.on_delete is models.CASCADE:
+            users.delete()
+        elif link.on_delete is models.SET_NULL:
+            users.update(**{link.field.name: None})
+        elif users.exists():
+            raise models.ProtectedError(f"A {model._meta.verbose_name} is in use.", set(users))
+    delete(model, ids)

@@ -6,10 +6,11 @@ The caller validates (see `Audited.validate_in_bulk`), holds the locks, and does
 
 from collections.abc import Sequence
 
-from django.db import connection, models
+from django.db import models
 
 from warehouse.audit.trail import Event, Values, record_all
 from warehouse.models import Audited
+from warehouse.rows import delete
 
 Write = tuple[Audited, Values | None]  # with its `audited_values` before; None if it is new
 
@@ -42,14 +43,10 @@ def delete_all(things: Sequence[Audited]) -> None:
     """All of one model, to which nothing refers."""
     if not things:
         return
-    meta = things[0]._meta
-    assert not meta.related_objects
+    model = type(things[0])
+    assert not model._meta.related_objects
     record_all([_event("deleted", thing, thing.audited_values(), None) for thing in things])
-    with connection.cursor() as cursor:
-        cursor.executemany(
-            f"DELETE FROM {connection.ops.quote_name(meta.db_table)} WHERE id = %s",
-            [(thing.pk,) for thing in things],
-        )
+    delete(model, [thing.pk for thing in things])
 
 
 def _event(verb: str, thing: Audited, before: Values | None, after: Values | None) -> Event:

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from warehouse.audit.context import current
 from warehouse.locks import Lock, hold
-from warehouse.models.audit import AuditEntry, AuditHead
+from warehouse.models.audit import FIRST_PREVIOUS_HASH, AuditEntry, AuditHead
 
 Values = dict[str, Any]
 
@@ -25,6 +25,18 @@ class Event(NamedTuple):
     warehouse_id: int | None
     before: Values | None
     after: Values | None
+
+
+class Head(NamedTuple):
+    sequence: int
+    hash: str
+
+
+def trail_head() -> Head:
+    """Where the trail ends. Every pass asks, and the ORM would take ten times as long."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT sequence, hash FROM {AuditHead._meta.db_table}")
+        return Head(*(cursor.fetchone() or (0, FIRST_PREVIOUS_HASH)))
 
 
 def record(
@@ -72,7 +84,7 @@ def record_all(events: Sequence[Event]) -> list[AuditEntry]:
 
 
 def _insert(entries: list[AuditEntry], time: datetime) -> None:
-    """Plain SQL: `bulk_create` prepares each value in Python, and alarms are waiting."""
+    """`bulk_create` keeps alarms waiting, and `rows.insert` makes the hashed time a float."""
     names = [field.attname for field in AuditEntry._meta.concrete_fields if field.name != "time"]
     columns = ", ".join(map(connection.ops.quote_name, ["time", *names]))
     stored_time, values = connection.ops.adapt_datetimefield_value(time), attrgetter(*names)

@@ -6,16 +6,13 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any, TypeVar
 
-from django.db import connection
 from django.db.models import F, Max, Q, QuerySet
-from django.db.models.expressions import RawSQL
 
 from warehouse.audit.trail import Values
 from warehouse.models import Audited, AuditEntry, Warehouse
+from warehouse.rows import listed
 
 AuditedT = TypeVar("AuditedT", bound=Audited)
-
-CHUNK_IDS = 900  # the oldest SQLite takes 999 parameters
 
 
 class Moment:
@@ -93,16 +90,3 @@ def rebuilt(model: type[AuditedT], pk: int, values: Values) -> AuditedT:
 
 def related_id(recorded: str) -> int:
     return int(recorded.rpartition("(#")[2].removesuffix(")"))
-
-
-def listed(ids: Collection[int]) -> RawSQL:
-    """A query that gives these as `value`. It is one parameter, however many they are."""
-    text = ",".join(map(str, ids))
-    if connection.vendor == "postgresql":
-        return RawSQL("SELECT unnest(%s::bigint[]) AS value", [f"{{{text}}}"])
-    return RawSQL("SELECT value FROM json_each(%s)", [f"[{text}]"])
-
-
-def chunks(ids: Collection[int]) -> list[list[int]]:
-    ordered = sorted(ids)
-    return [ordered[start : start + CHUNK_IDS] for start in range(0, len(ordered), CHUNK_IDS)]

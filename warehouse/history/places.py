@@ -9,9 +9,10 @@ from django.db.models import Case, DateTimeField, Exists, OuterRef, QuerySet, Su
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce, Least
 
-from warehouse.history.moments import Moment, listed
+from warehouse.history.moments import Moment
 from warehouse.models import PastWhereabouts, PrunedSpan, Source, Whereabouts
 from warehouse.models.whereabouts import MEASURED_SOURCES
+from warehouse.rows import listed
 
 Kind = Literal["pallet", "vehicle"]
 

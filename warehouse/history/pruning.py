@@ -11,10 +11,10 @@ from typing import NamedTuple
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet, Subquery
 
-from warehouse.history.moments import chunks
 from warehouse.locks import Lock, try_to_hold
 from warehouse.models import PastWhereabouts, PrunedSpan
 from warehouse.models.whereabouts import MEASURED_SOURCES
+from warehouse.rows import listed
 
 BATCH_ROWS = 2000
 
@@ -75,12 +75,8 @@ def _remove_forerunners(
     )
     forerunner = Subquery(earlier.order_by("-observed_at", "-pk").values("pk")[:1])
     found = batch.annotate(forerunner=forerunner).values_list("forerunner", "name")
-    removed = 0
-    for ids in chunks({pk for pk, name in found if pk and name not in spared}):
-        tracked = PastWhereabouts.objects.filter(pk__in=ids, source__in=MEASURED_SOURCES)
-        marked = (
-            tracked.order_by().annotate(is_first=~Exists(earlier)).values_list("pk", "is_first")
-        )
-        going = [pk for pk, is_first in marked if not is_first]
-        removed += PastWhereabouts.objects.filter(pk__in=going).delete()[0]
-    return removed
+    ids = {pk for pk, name in found if pk and name not in spared}
+    tracked = PastWhereabouts.objects.filter(pk__in=listed(ids), source__in=MEASURED_SOURCES)
+    marked = tracked.order_by().annotate(is_first=~Exists(earlier)).values_list("pk", "is_first")
+    going = [pk for pk, is_first in marked if not is_first]
+    return PastWhereabouts.objects.filter(pk__in=listed(going)).delete()[0]

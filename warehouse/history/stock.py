@@ -4,8 +4,9 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from warehouse.audit.trail import Values
-from warehouse.history.moments import Moment, entries_of, listed, null, rebuilt, related_id
+from warehouse.history.moments import Moment, entries_of, null, rebuilt, related_id
 from warehouse.models import Material, Pallet, PalletLine
+from warehouse.rows import listed
 
 
 class Stock(NamedTuple):

@@ -7,11 +7,12 @@ from django.db import transaction
 
 from warehouse.access import Rights
 from warehouse.audit.context import MAX_REASON_CHARS, attributed, current
+from warehouse.audit.trail import trail_head
 from warehouse.errors import InputError
 from warehouse.importing.base import Importer, Units
 from warehouse.importing.plan import Plan, Problem
 from warehouse.locks import Lock, hold
-from warehouse.models import AuditEntry, AuditHead, Warehouse
+from warehouse.models import AuditEntry, Warehouse
 from warehouse.sheets.draft import Draft
 from warehouse.sheets.repairs import repairs_of
 
@@ -59,7 +60,7 @@ class Job:
         """
         reason = (current().reason or f"From {self._name}")[:MAX_REASON_CHARS]
         for _ in range(_ATTEMPTS):
-            seen = AuditHead.objects.get().sequence
+            seen = trail_head().sequence
             importer = self._prepared(answers)
             plan = importer.plan
             if not plan.problems and digest not in (None, plan.digest):

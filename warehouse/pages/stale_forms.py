@@ -3,16 +3,17 @@
 from django import forms
 from django.utils import timezone
 
+from warehouse.audit.trail import trail_head
 from warehouse.errors import InputError
 from warehouse.locks import Lock, hold
-from warehouse.models import Audited, AuditEntry, AuditHead
+from warehouse.models import Audited, AuditEntry
 
 FIELD = "opened_at_entry"
 
 
 def stamp(form: forms.BaseForm) -> None:
     form.fields[FIELD] = forms.IntegerField(
-        initial=AuditHead.objects.get().sequence,
+        initial=trail_head().sequence,
         required=False,
         min_value=0,
         max_value=2**63 - 1,
