@@ -77,3 +77,7 @@ class UnitSystem(StrEnum):
 
     def mass(self, kg: Decimal) -> Decimal:
         return kg / MASS_UNITS[self.mass_unit]
+
+
+def length_text(metres: float, units: UnitSystem) -> str:
+    return f"{round(units.length(metres), 2):zg} {units.length_unit}"

@@ -9,13 +9,13 @@ from scipy.spatial import KDTree
 from tracking.layout import document
 from tracking.layout.document import Layout
 from tracking.layout.field_checks import faults_of, field_fault, outline_fault
-from tracking.layout.problems import KINDS, Problem, called, length_text, noun, point_text
+from tracking.layout.problems import KINDS, Problem, called, noun, point_text
 from tracking.layout.rows import rack_of
 from tracking.layout.use_checks import problems_in_use
 from warehouse.models import Rack, Warehouse
 from warehouse.models.racks import MAX_SLOT_NAME_CHARS
 from warehouse.models.site import ON_EDGE_M
-from warehouse.units import UnitSystem
+from warehouse.units import UnitSystem, length_text
 
 ONE_SPOT_M = 0.05
 TOUCHING_M = 0.005  # racks set back to back by hand overlap by a rounding

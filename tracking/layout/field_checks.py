@@ -9,11 +9,11 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 
 from tracking.layout import document
-from tracking.layout.problems import length_text, point_text
+from tracking.layout.problems import point_text
 from tracking.layout.rows import MODELS, checked_installation, rack_of
 from warehouse.errors import InputError
 from warehouse.models import Audited
-from warehouse.units import UnitSystem
+from warehouse.units import UnitSystem, length_text
 
 
 def faults_of(kind: str, item: document.Item, units: UnitSystem) -> list[str]:

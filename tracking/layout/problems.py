@@ -31,10 +31,6 @@ def called(kind: str, name: str) -> str:
     return f"{noun(kind).capitalize()} {name}" if name.strip() else f"An unnamed {noun(kind)}"
 
 
-def length_text(metres: float, units: UnitSystem) -> str:
-    return f"{_figure(metres, units)} {units.length_unit}"
-
-
 def point_text(x_m: float, y_m: float, units: UnitSystem) -> str:
     return f"({_figure(x_m, units)}, {_figure(y_m, units)}) {units.length_unit}"
 

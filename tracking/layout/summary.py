@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from tracking.layout import document
 from tracking.layout.checks import MAX_SLOTS
 from tracking.layout.document import Layout
-from tracking.layout.problems import KINDS, length_text, noun
+from tracking.layout.problems import KINDS, noun
 from tracking.layout.rows import rack_of
-from warehouse.units import UnitSystem
+from warehouse.units import UnitSystem, length_text
 
 _PLACE = {"x_m", "y_m", "z_m", "heading_deg", "x1_m", "y1_m", "x2_m", "y2_m"}
 _VERBS = ("Adds", "Moves", "Renames", "Changes", "Deletes")

@@ -18,7 +18,6 @@ from tracking.planning.study_result import (
     advice,
     as_csv,
     error_text,
-    length_text,
     read_result,
     zone_text,
 )
@@ -28,7 +27,7 @@ from warehouse.pages.display import Computed, panel
 from warehouse.pages.jobs import describe
 from warehouse.pages.visit import View, Visit, require, submit
 from warehouse.plugins import Registry
-from warehouse.units import UnitSystem
+from warehouse.units import UnitSystem, length_text
 
 FUNCTION = f"{run_study.__module__}.{run_study.__name__}"
 MOST_LISTED = 50

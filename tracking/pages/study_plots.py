@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from tracking.planning.study import Cell
-from tracking.planning.study_result import Result, error_text, length_text, zone_text
+from tracking.planning.study_result import Result, error_text, zone_text
 from warehouse import drawing as draw
-from warehouse.units import UnitSystem
+from warehouse.units import UnitSystem, length_text
 
 LEFT, TOP = 64.0, 30.0
 # Each shade: below how many times the target, and its colour. They differ in lightness too.

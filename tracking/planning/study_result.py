@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from tracking.planning.study import LEAST_PLACED, Cell
-from warehouse.units import UnitSystem
+from warehouse.units import UnitSystem, length_text
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,6 @@ def read_result(data: dict[str, Any]) -> Result:
     cells, width = [Cell(*each) for each in data["grid"]], data["spacings"]
     rows = [cells[start : start + width] for start in range(0, len(cells), width)]
     return Result(data["filter"], data["target_m"], rows, [Cell(*each) for each in data["own"]])
-
-
-def length_text(metres: float, units: UnitSystem) -> str:
-    return f"{round(units.length(metres), 2):g} {units.length_unit}"
 
 
 def error_text(metres: float | None, units: UnitSystem) -> str:
