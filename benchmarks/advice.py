@@ -1,16 +1,13 @@
 """The put-away question through the API, in a simulated hall of 10,000 pallets."""
 
 import math
-import os
 import random
 import statistics
-import tempfile
 import time
 from typing import Any
 
-import django
-
 from benchmarks import Figures
+from benchmarks._scratch import scratch_site
 
 PALLETS, ROWS, BAYS, LEVELS = 10_000, 40, 80, 4
 ROUNDS, RESERVED = 9, 20
@@ -18,20 +15,13 @@ DOOR_M = (48.0, 60.0)
 
 
 def run() -> Figures:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ |= {"PALLETWATCH_DATA": folder, "DJANGO_SETTINGS_MODULE": "palletwatch.settings"}
-        for name in "DATABASE_URL", "REDIS_URL":
-            os.environ.pop(name, None)
-        django.setup()
+    with scratch_site():
         return _measure()
 
 
 def _measure() -> Figures:
-    from django.core.management import call_command
-
     from compliance import rulebook
 
-    call_command("migrate", verbosity=0)
     hall, free = _stock()
     asker = _Asker(hall, free)
     figures: Figures = {f"baseline_{name}": value for name, value in asker.figures().items()}

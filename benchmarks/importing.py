@@ -1,23 +1,15 @@
 """How long the largest inventory import takes, and how long it keeps alarms waiting."""
 
-import os
-import tempfile
 import time
 
-import django
-from django.core.management import call_command
-
 from benchmarks import Figures
+from benchmarks._scratch import scratch_site
 
 _SINGLES = 100
 
 
 def run() -> Figures:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.pop("DATABASE_URL", None)
-        os.environ |= {"PALLETWATCH_DATA": folder, "DJANGO_SETTINGS_MODULE": "palletwatch.settings"}
-        django.setup()
-        call_command("migrate", verbosity=0)
+    with scratch_site():
         return _measure()
 
 

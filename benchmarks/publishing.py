@@ -1,24 +1,16 @@
 """How long publishing a layout of 10,000 slots keeps alarms waiting."""
 
-import os
-import tempfile
 import time
 
-import django
-from django.core.management import call_command
-
 from benchmarks import Figures
+from benchmarks._scratch import scratch_site
 
 RACKS, BAYS, LEVELS = 50, 50, 4
 OCCUPIED_EVERY = 10
 
 
 def run() -> Figures:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.pop("DATABASE_URL", None)
-        os.environ |= {"PALLETWATCH_DATA": folder, "DJANGO_SETTINGS_MODULE": "palletwatch.settings"}
-        django.setup()
-        call_command("migrate", verbosity=0)
+    with scratch_site():
         return measure()
 
 

@@ -1,17 +1,14 @@
 """Twenty trucks with nanoLOC noise, from their devices' bytes to the stored events."""
 
 import json
-import os
-import tempfile
 import time
 from datetime import UTC, datetime
 from typing import Any
 
-import django
 import numpy as np
-from django.core.management import call_command
 
 from benchmarks import Figures
+from benchmarks._scratch import scratch_site
 from benchmarks.slots import scene
 from benchmarks.slots.variants import AISLES, SEED, shares
 from tracking.contract import Records
@@ -20,12 +17,7 @@ STEP_S = 20.0  # of simulated time, between passes of the pipeline
 
 
 def run() -> Figures:
-    with tempfile.TemporaryDirectory() as folder:
-        for name in ("DATABASE_URL", "REDIS_URL"):
-            os.environ.pop(name, None)
-        os.environ |= {"PALLETWATCH_DATA": folder, "DJANGO_SETTINGS_MODULE": "palletwatch.settings"}
-        django.setup()
-        call_command("migrate", verbosity=0)
+    with scratch_site():
         return measure(scene.NANOLOC, AISLES, SEED)
 
 
