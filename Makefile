@@ -4,17 +4,24 @@ PORT ?= 8000
 
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+# A file's tests stay on one worker, since they share its servers and its browser.
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: install demo test lint
+.PHONY: install demo test test-slow test-all lint
 
 install: $(INSTALLED)
 
 demo: install
 	$(BIN)/palletwatch demo --port $(PORT)
 
-# A file's tests stay on one worker, since they share its servers and its browser.
 test: install
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m 'not slow'
+
+test-slow: install
+	$(PYTEST) -m slow
+
+test-all: install
+	$(PYTEST)
 
 lint: install
 	$(BIN)/ruff check .

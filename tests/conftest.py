@@ -1,3 +1,6 @@
+import sqlite3
+from contextlib import closing
+
 import pytest
 from django.db import connection
 from django.test import TransactionTestCase
@@ -5,6 +8,7 @@ from hypothesis import settings
 
 from compliance import judge
 from hardware import backlog
+from tests.support.templates import migrated_sqlite
 from tracking import live
 from warehouse.audit import guards
 
@@ -12,6 +16,39 @@ pytest_plugins = ["tests.support.fixtures"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+SLOW_FIXTURES = {"browser", "new_site", "single_stack", "stack", "workers_stack"}
+LONGEST_FIRST = ["faults", "journeys", "deploy", "keeping", "browser", "pipeline", "palletwatch"]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker("slow")
+    yield
+    if hasattr(config, "workerinput"):  # or one worker ends the run alone, with a long file
+        items.sort(key=_rank)
+
+
+def _rank(item):
+    folder = item.nodeid.split("/")[1]
+    return [*LONGEST_FIRST, folder].index(folder)
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings):
+    """Django finds its database in memory already migrated."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    template = f"{migrated_sqlite().as_uri()}?immutable=1"
+    with closing(sqlite3.connect(connection.creation._get_test_db_name(), uri=True)) as memory:
+        with closing(
+            sqlite3.connect(template, uri=True)
+        ) as kept:
+            kept.backup(memory)
+        yield
 
 
 @pytest.fixture(autouse=True)

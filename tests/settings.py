@@ -14,6 +14,7 @@ atexit.register(shutil.rmtree, _data, ignore_errors=True)
 os.environ["PALLETWATCH_DATA"] = _data
 os.environ.pop("DATABASE_URL", None)
 os.environ.pop("REDIS_URL", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads spin, and the cores are all taken
 
 if os.environ.get("TEST_ON_POSTGRESQL"):
     from tests.support.processes import postgresql

@@ -12,8 +12,8 @@ from urllib.parse import urlsplit
 import psycopg
 import yaml
 
+from tests.support.environment import clean_environment
 from tests.support.processes import Process, free_port, postgresql, require
-from tests.support.stack import clean_environment
 
 DOCKER = Path(__file__).parents[2] / "docker"
 PROXY = "127.0.0.2"  # stands in for the gateway of the containers' network

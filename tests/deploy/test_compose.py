@@ -77,6 +77,8 @@ def token(up):
     code = f"""
 from palletwatch.startup import start_django; start_django()
 from warehouse import models, tokens
+
+pytestmark = pytest.mark.slow
 user = models.User.objects.create_superuser("admin", {PASSWORD!r})
 print(tokens.issue(models.ApiToken(user=user, name="Tests", scope="write")))
 """

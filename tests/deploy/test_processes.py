@@ -11,7 +11,7 @@ from click.testing import CliRunner
 from palletwatch import heartbeat
 from palletwatch.celery_running import queues_named, touch_unless_stuck
 from palletwatch.cli import main
-from tests.support.stack import clean_environment
+from tests.support.environment import clean_environment
 from warehouse.errors import InputError
 
 

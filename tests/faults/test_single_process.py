@@ -6,6 +6,8 @@ import pytest
 
 from tests.faults.rig import running_rig
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def rig(tmp_path_factory):

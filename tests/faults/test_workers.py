@@ -22,6 +22,8 @@ from tests.support.processes import eventually, postgresql_process, redis_proces
 from warehouse.keepalive import FROZEN_AFTER_S
 from warehouse.locks import Lock
 
+pytestmark = pytest.mark.slow
+
 FULL_DISK = """
 CREATE TABLE full_disk ();
 CREATE FUNCTION refuse_if_full() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
@@ -34,7 +36,7 @@ END $$;
 @pytest.fixture(scope="module")
 def rig(tmp_path_factory):
     with (
-        postgresql_process() as (database_url, database),
+        postgresql_process(migrated=True) as (database_url, database),
         redis_process() as (redis_url, broker),
         running_rig(
             tmp_path_factory.mktemp("faults"),

@@ -18,7 +18,8 @@ from pathlib import Path
 
 import psycopg
 
-from tests.support.stack import PALLETWATCH, clean_environment
+from tests.support.environment import clean_environment
+from tests.support.stack import PALLETWATCH
 
 PASSWORD = "released demo"
 TOKEN = "pw_" + "0" * 64

@@ -13,6 +13,8 @@ from tests.keeping.sites import Site, assert_same
 from tests.support.processes import postgresql
 from warehouse.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 AWKWARD_TEXT = "Tab\t, line\n, \\N, \\., 'é' \"漢\" 😀 %s"
 
 

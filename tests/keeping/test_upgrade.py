@@ -1,5 +1,9 @@
+import pytest
+
 from tests.keeping.carry_on import WORKING
 from tests.keeping.sites import Site, assert_same
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_released_data_migrates_whole_and_goes_on(tmp_path):

@@ -8,8 +8,9 @@ from click.testing import CliRunner
 
 from palletwatch.cli import main
 from palletwatch.environment import NAMES, read
+from tests.support.environment import clean_environment
 from tests.support.processes import free_port
-from tests.support.stack import PALLETWATCH, clean_environment
+from tests.support.stack import PALLETWATCH
 from warehouse.errors import InputError
 
 ROOT = Path(__file__).parents[2]

@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 from tests.factories import OUTLINE_M
+from tests.support.environment import clean_environment
 from tests.support.processes import eventually
-from tests.support.stack import PALLETWATCH, clean_environment, running_stack
+from tests.support.stack import PALLETWATCH, running_stack
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "palletwatch-doorway"
 
@@ -53,6 +54,7 @@ def test_its_filter_tracks(installed, tmp_path):
     assert fixes == [[1, 2, 3, 1.6], [9, 20, 5, 1.3]], done.stderr
 
 
+@pytest.mark.slow
 def test_all_three_raise_an_alarm_in_a_running_server(installed, tmp_path):
     with running_stack("single", tmp_path, **installed) as stack:
 

@@ -15,6 +15,8 @@ import psycopg
 import pytest
 import redis
 
+from tests.support import templates
+
 
 def require(program, *other_places):
     """The program's path. Without it a test skips, or, in CI, fails."""
@@ -74,26 +76,44 @@ class Process:
 
 
 @contextmanager
-def postgresql():
-    """Yields the server's URL without a database name."""
-    with postgresql_process() as (url, _):
+def postgresql(migrated=False):
+    """Yields the server's URL without a database name. `migrated` is said of `postgres`."""
+    with postgresql_process(migrated) as (url, _):
         yield url
 
 
-@contextmanager
-def postgresql_process(**settings):
+def _postgresql_programs():
     debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True)
-    programs = Path(require("initdb", *debian)).resolve().parent
+    return Path(require("initdb", *debian)).resolve().parent
+
+
+def _migrated_cluster():
+    def build(folder):
+        with postgresql_process() as (url, server):
+            templates.run_migrations(folder / "site", DATABASE_URL=f"{url}/postgres")
+            server.stop()
+            shutil.copytree(server.log.with_name("data"), folder / "data")
+
+    version = subprocess.check_output([_postgresql_programs() / "postgres", "-V"], text=True)
+    return templates.template(f"postgresql-{version.split()[2]}", build) / "data"
+
+
+@contextmanager
+def postgresql_process(migrated=False, **settings):
+    programs = _postgresql_programs()
     with tempfile.TemporaryDirectory(prefix="palletwatch-pg-") as folder:
         options = {"cwd": folder}
+        data, port = Path(folder, "data"), free_port()
+        if migrated:
+            shutil.copytree(_migrated_cluster(), data)
         if os.geteuid() == 0:  # PostgreSQL refuses to run as root
             options["user"] = pwd.getpwnam("nobody").pw_uid
-            shutil.chown(folder, options["user"])
-        data, port = Path(folder, "data"), free_port()
-        setup = ["-U", "palletwatch", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]
-        subprocess.run(
-            [programs / "initdb", *setup, data], check=True, stdout=subprocess.DEVNULL, **options
-        )
+            for path in [folder, *Path(folder).rglob("*")]:
+                shutil.chown(path, options["user"])
+        if not migrated:
+            setup = ["-U", "palletwatch", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]
+            initdb = [programs / "initdb", *setup, data]
+            subprocess.run(initdb, check=True, stdout=subprocess.DEVNULL, **options)
         listening = ["-h", "127.0.0.1", "-p", port, "-k", folder, "-c", "fsync=off"]
         listening += [f"--{name}={value}" for name, value in settings.items()]
         server = Process(

@@ -10,16 +10,12 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import httpx
 
+from tests.support.environment import clean_environment
 from tests.support.processes import Process, eventually, free_port, postgresql, redis_server
+from tests.support.snippets import Snippets
+from tests.support.templates import copy_sqlite_into
 
 PALLETWATCH = [sys.executable, "-m", "palletwatch"]
-
-
-def clean_environment(data_dir, **values):
-    """Without anything that would point Palletwatch at this machine's own services."""
-    own = ("PALLETWATCH_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
-    kept = {name: value for name, value in os.environ.items() if not name.startswith(own)}
-    return kept | {"PALLETWATCH_DATA": str(data_dir), **values}
 
 
 class Stack:
@@ -36,8 +32,11 @@ class Stack:
         self.password = secrets.token_urlsafe()
         self.api = httpx.Client(base_url=f"{self.url}/api/v1/", timeout=30, trust_env=False)
         self.processes = {}
+        self._snippets = Snippets(self.environment)
 
     def start(self):
+        if "DATABASE_URL" not in self.environment and not (self.folder / "data").exists():
+            copy_sqlite_into(self.folder / "data")
         self.spawn("serve", "serve", "--port", self.port)
         self.wait_for_server()
         if self.has_workers:
@@ -53,6 +52,7 @@ class Stack:
 
     def stop(self):
         self.api.close()
+        self._snippets.close()
         for process in self.processes.values():
             process.kill()
 
@@ -89,15 +89,7 @@ class Stack:
 
     def python(self, code):
         """Run code with Django set up on this stack's database, and return what it prints."""
-        start = "from palletwatch.startup import start_django; start_django()\n"
-        done = subprocess.run(
-            [sys.executable, "-c", start + textwrap.dedent(code)],
-            env=self.environment,
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stderr
-        return done.stdout.strip()
+        return self._snippets.run(textwrap.dedent(code)).strip()
 
     def logs(self):
         return "\n".join(f"[{name}]\n{p.output()}" for name, p in self.processes.items())
@@ -108,7 +100,8 @@ def running_stack(mode, folder, **environment):
     """`mode` is "single" for one process on SQLite, or "workers"."""
     with ExitStack() as cleanup:
         if mode == "workers":
-            environment["DATABASE_URL"] = f"{cleanup.enter_context(postgresql())}/postgres"
+            url = cleanup.enter_context(postgresql(migrated=True))
+            environment["DATABASE_URL"] = f"{url}/postgres"
             environment["REDIS_URL"] = cleanup.enter_context(redis_server())
         stack = Stack(folder, **environment)
         cleanup.callback(stack.stop)

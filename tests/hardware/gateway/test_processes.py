@@ -11,8 +11,9 @@ from palletwatch.cli import main
 from tests.factories import OUTLINE_M
 from tests.hardware.devices import FakeDwm1001
 from tests.support.broker import mosquitto
+from tests.support.environment import clean_environment
 from tests.support.processes import Process, eventually
-from tests.support.stack import PALLETWATCH, clean_environment
+from tests.support.stack import PALLETWATCH
 
 
 class Link:

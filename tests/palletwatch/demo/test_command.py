@@ -7,10 +7,12 @@ import pytest
 
 from palletwatch.cli import demo
 from tests.palletwatch.demo.visit import running_demo
+from tests.support.environment import clean_environment
 from tests.support.processes import eventually
-from tests.support.stack import PALLETWATCH, clean_environment
+from tests.support.stack import PALLETWATCH
 
 
+@pytest.mark.slow
 def test_it_alarms_and_carries_on_after_a_restart(tmp_path):
     data = tmp_path / "data"
     with running_demo(PALLETWATCH, tmp_path) as first:

@@ -9,8 +9,8 @@ from urllib.parse import urljoin
 
 import httpx
 
+from tests.support.environment import clean_environment
 from tests.support.processes import Process, eventually
-from tests.support.stack import clean_environment
 
 _REFERENCES = {
     "html": r"""["'](/static/[^"']+\.\w+)["']""",

@@ -12,12 +12,14 @@ from tests.factories import OUTLINE_M
 from tests.support.processes import postgresql
 from tests.support.stack import Stack
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with postgresql() as url:
+    with postgresql(migrated=True) as url:
         stack = Stack(tmp_path_factory.mktemp("events"), DATABASE_URL=f"{url}/postgres")
         try:
             stack.start()
