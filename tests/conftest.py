@@ -1,3 +1,4 @@
+import gc
 import sqlite3
 from contextlib import closing
 
@@ -29,6 +30,10 @@ def pytest_collection_modifyitems(config, items):
     yield
     if hasattr(config, "workerinput"):  # or one worker ends the run alone, with a long file
         items.sort(key=_rank)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection walks all the modules and tests
 
 
 def _rank(item):

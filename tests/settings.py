@@ -26,3 +26,6 @@ if os.environ.get("TEST_ON_POSTGRESQL"):
 from palletwatch.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# It lists every static file for each test client, and gives each request a thread. The tests that
+# load static files do so from a real server.
+MIDDLEWARE.remove("servestatic.middleware.ServeStaticMiddleware")  # noqa: F405

@@ -9,7 +9,7 @@ import pytest
 from django.conf import urls
 from django.db import connection
 from django.http import HttpResponse
-from django.test import Client, modify_settings
+from django.test import Client
 
 from hardware.models import InboxBatch
 from palletwatch import health
@@ -63,9 +63,6 @@ class Walker(World):
         self.client = Client(raise_request_exception=False)
         problems = cache(health.problems)
         self.problems = lambda ids: list(problems(tuple(ids)))
-        # Static files are no routes, and their middleware costs each request a thread.
-        with modify_settings(MIDDLEWARE={"remove": "servestatic.middleware.ServeStaticMiddleware"}):
-            self.client.handler.load_middleware()
 
     def ask(self, visitor, method, address, body=None):
         """Whatever the request changes is undone."""
