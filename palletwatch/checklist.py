@@ -126,6 +126,8 @@ def _alarms(visit: Visit, pallets: int) -> Step:
     links = [("Alarms", visit.url("alarm-list"))]
     if active := visit.warehouse.alarms.active().count():
         text = f"{_count(active, 'alarm')} not cleared. Each says why, and what would put it right."
+    elif ended := visit.warehouse.alarms.outstanding().count():
+        text = f"{_count(ended, 'ended alarm')} to acknowledge."
     elif not pallets:
         text, links = "Alarms open here once there is stock to check.", []
     elif is_behind:

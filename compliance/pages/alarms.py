@@ -142,9 +142,9 @@ def show(visit: Visit, pk: int) -> HttpResponse:
         form=AcknowledgeForm(None, alarm) if may_act and is_waiting else None,
         facts=[("Details", facts(alarm, details, visit.units))],
         panels=[
-            *(each for each in handling if each.rows),
             *([_pallets_panel(visit, alarm)] if alarm.pallets else []),
             *filter(None, [slots_panel(visit, alarm)]),
+            *(each for each in handling if each.rows),
             trail_panel(visit, alarm, "Timeline"),
         ],
     )
@@ -180,7 +180,9 @@ def alarms_of(visit: Visit, pallet: Pallet) -> Panel:
     rows = _naming(visit, pallet).alias(is_over=IN_STATE["cleared"]).order_by("is_over", "-pk")
     columns: list[Column] = [*COLUMNS[:3], Computed("Finding", lambda alarm: alarm.message)]
     more = ("All its alarms", f"{visit.url('alarm-list')}?{urlencode({'q': pallet.code})}")
-    made = panel("Alarms", rows, columns, visit.units)
+    is_behind = has_unjudged_edits(visit.warehouse.pk)
+    heading = "Alarms" + " (the latest changes are not checked yet)" * is_behind
+    made = panel(heading, rows, columns, visit.units)
     return made._replace(link=more) if made.rows else made
 
 

@@ -18,6 +18,7 @@ _NEXT = Computed("Next due", lambda each: each.next_at if each.enabled else None
 schedules = ModelPages(
     model=ReportSchedule,
     intro="Each is made at the warehouse's midnight, for the day, week or month just ended.",
+    empty="No report is scheduled. Add a schedule to have one kept, and e-mailed if you wish.",
     fields=_FIELDS,
     columns=["report", "every", "format", "enabled", _NEXT],
     details=[*_FIELDS, _NEXT],
@@ -32,10 +33,10 @@ def show_kept(visit: Visit) -> HttpResponse:
     rows = visit.warehouse.kept_reports.defer("content")
     columns = [Computed("File", file, "file_name"), "title", "period", "made_at", "problem"]
     return visit.render(
-        "pages/list.html",
+        "compliance/keptreport_list.html",
         title="Kept reports",
         intro="What the schedules have made, newest first.",
-        empty="No schedule has made a report yet. Add one under Reports, Schedules.",
+        empty="No schedule has made a report yet. Each runs at midnight: see Schedules.",
         **listing(visit, rows, columns, ["title", "file_name", "period"], {}),  # type: ignore[arg-type]
     )
 

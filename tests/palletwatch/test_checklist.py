@@ -10,6 +10,7 @@ from tests import factories as make
 from tests.warehouse.pages.browsing import send, signed_in
 from warehouse import whereabouts
 from warehouse.models import Material, Warehouse
+from warehouse.pages.display import url_of
 
 pytestmark = pytest.mark.django_db
 STEP = re.compile(r"<strong>([^<]*)</strong>\s*<div.*?badge[^>]*>(Done|To do|Optional)<", re.S)
@@ -63,6 +64,8 @@ def test_the_steps_follow_the_stock_and_wait_for_the_judge(hall, root):
     assert done(root, hall) == {STOCK, PLACES, HAZARDS}
     whereabouts.put_at(base, 30, 1)
     judge(hall.pk)
+    assert ALARMS not in done(root, hall)
+    send(root, url_of(hall.alarms.get(), "acknowledge"), comment="Moved")
     assert ALARMS in done(root, hall)
     unknown = hall.pallets.create(code="C")
     unknown.lines.create(material=Material.objects.create(name="Drum"), quantity=1, unit="L")

@@ -12,16 +12,19 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import NoReverseMatch, reverse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.text import capfirst
 
 from warehouse.audit.context import attributed
 from warehouse.errors import InputError
 from warehouse.importing import Answers, Importer, Job, Plan, Units
 from warehouse.importing.job import MAX_BYTES, MAX_ROWS
-from warehouse.models import PendingImport
+from warehouse.importing.plan import Problem
+from warehouse.models import PendingImport, Role
 from warehouse.pages.forms import ReasonForm
 from warehouse.pages.visit import View, Visit, require
 from warehouse.sheets.draft import Draft
+from warehouse.sheets.measures import BARE_LENGTH, BARE_QUANTITY
 from warehouse.units import LENGTH_UNITS, MASS_UNITS, VOLUME_UNITS
 
 _KEPT = timedelta(days=1)
@@ -180,15 +183,37 @@ def _preview(visit: Visit, importer: type[Importer], upload: PendingImport) -> H
         sample=[row[: len(draft.headings)] for row in draft.rows[:_SAMPLE_ROWS]],
         form=form,
         plan=plan,
+        problems=_gathered(plan.problems),
         changes=changes[:_CHANGES_SHOWN],
         more=len(changes[_CHANGES_SHOWN:]),
     )
+
+
+def _gathered(problems: list[Problem]) -> list[Problem]:
+    """What one answer on the page would settle is one problem, and so hides no other."""
+    gathered = []
+    for words, name in ((BARE_LENGTH, "length_unit"), (BARE_QUANTITY, "quantity_unit")):
+        bare = [each for each in problems if words in each.cause]
+        if len(bare) > 1:
+            problems = [each for each in problems if words not in each.cause]
+            cause = (
+                f"{len(bare):,} numbers have no unit, the first in row {bare[0].row}. Choose it"
+                f" above, under “{ReadingForm.base_fields[name].label}”, and update the preview."
+            )
+            headings = ", ".join(dict.fromkeys(each.heading for each in bare))
+            gathered.append(Problem(0, headings, cause))
+    return gathered + problems
 
 
 def _done(visit: Visit, importer: type[Importer], plan: Plan) -> HttpResponse:
     messages.success(visit.request, plan.summary)
     for note in plan.all_notes:
         messages.warning(visit.request, note[:500])
+    if importer.role == Role.OFFICER:  # stock and materials, which the rules judge
+        onward = 'Next, <a href="{}">see what is wrong</a> or <a href="{}">go on setting up</a>.'
+        messages.info(
+            visit.request, format_html(onward, visit.url("alarm-list"), visit.url("checklist"))
+        )
     try:
         return redirect(visit.url(importer.list_page))
     except NoReverseMatch:  # a shared list lies under no warehouse

@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
+from django.utils.html import format_html
 
 from warehouse.models import Pallet, PalletLine
 from warehouse.models.pallets import MAX_LINES
@@ -119,8 +120,14 @@ def move(visit: Visit, pk: int) -> HttpResponse:
     if submit(form, lambda: put(pallet, form.cleaned_data, required=True)):
         messages.success(visit.request, f"Moved {pallet}.")
         return redirect(url_of(pallet))
+    now = 'Its place now: {}. Give one new place, or first ask <a href="{}">where it may go</a>.'
     return visit.render(
-        "pages/form.html", title=f"Move {pallet}", form=form, button="Move", back=url_of(pallet)
+        "pages/form.html",
+        title=f"Move {pallet}",
+        intro=format_html(now, place_of(pallet), url_of(pallet, "where")),
+        form=form,
+        button="Move",
+        back=url_of(pallet),
     )
 
 

@@ -41,6 +41,7 @@ class WarehouseForm(EditForm):
             side.label, side.help_text = label, f"Of the floor, along {axis}. {_CHOSEN_UNITS}"
             self.fields[name] = side
         self.order_fields(_ESSENTIAL)
+        self.wide = ["name"]  # which puts the length beside the width
         self.folded = [name for name in self.fields if name not in _ESSENTIAL]
         outline, ceiling = self.fields["outline_m"], self.fields["ceiling_m"]
         outline.required = ceiling.required = False

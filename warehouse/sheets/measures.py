@@ -15,6 +15,8 @@ LARGEST = 10**9
 _LONGEST = 100
 
 _NUMBER_AND_UNIT = re.compile(r"(.*?[0-9][.,]?)\s*((?![eE][+-]?[0-9])(?:[^\W\d]|['\"]\Z).*)")
+BARE_LENGTH = "has no unit. Give one, such as ft or m"
+BARE_QUANTITY = "has no unit. Give one, such as gal, L, lb or kg"
 _CONTAINERS = re.compile(r"([0-9]+)\s*[xX\u00d7*]\s*(.+)")
 _FRACTION = re.compile(r"(?:([0-9]{1,6}) )?([1-9][0-9]?)/([1-9][0-9]?)")
 _KG_PER_L = {
@@ -46,7 +48,7 @@ class Measures:
             number, spelling = self._number_and_unit(text)
             unit = _one_unit(length_unit, spelling, self._heading_unit(column))
             if not (unit := unit or self._bare_length):
-                raise InputError(f"{text!r} has no unit. Give one, such as ft or m")
+                raise InputError(f"{text!r} {BARE_LENGTH}")
             if column in ("length", "width") and number <= 0:
                 raise InputError("it must be more than zero, or empty for a standard pallet")
         except InputError as error:
@@ -82,7 +84,7 @@ class Measures:
             if number < 0:
                 raise InputError(f"{text!r} is negative")
             if not (unit := unit or self._bare_quantity):
-                raise InputError(f"{text!r} has no unit. Give one, such as gal, L, lb or kg")
+                raise InputError(f"{text!r} {BARE_QUANTITY}")
             total = _bounded(int(containers[1]) * number) if containers else number
         except InputError as error:
             raise self._table.error(index, "quantity", str(error)) from error
