@@ -77,7 +77,8 @@ class StatusView(APIView):
 @login_not_required
 def no_such_route(request: HttpRequest) -> JsonResponse:
     """Django would redirect a path that lacks its slash, and clients follow that with a GET."""
-    return JsonResponse({"detail": "No such route. Does it lack its final slash?"}, status=404)
+    detail = "No such route. Does it lack its final slash? /api/v1/docs/ lists them all."
+    return JsonResponse({"detail": detail}, status=404)
 
 
 router = DefaultRouter()

@@ -177,7 +177,8 @@ def _pallets_panel(visit: Visit, alarm: Alarm) -> Panel:
 
 def alarms_of(visit: Visit, pallet: Pallet) -> Panel:
     """Those that stand come first, so that no run of cleared ones can hide them."""
-    rows = _naming(visit, pallet).alias(is_over=IN_STATE["cleared"]).order_by("is_over", "-pk")
+    rows = _naming(visit, pallet).alias(is_over=Q(cleared_at__isnull=False))
+    rows = rows.order_by("is_over", "-returned", "-pk")
     columns: list[Column] = [*COLUMNS[:3], Computed("Finding", lambda alarm: alarm.message)]
     more = ("All its alarms", f"{visit.url('alarm-list')}?{urlencode({'q': pallet.code})}")
     is_behind = has_unjudged_edits(visit.warehouse.pk)

@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from django.utils.html import strip_tags
 
+from compliance.judge import judge
 from compliance.models import Alarm
 from tests import factories as make
 from tests.warehouse.pages.browsing import signed_in
@@ -86,7 +87,7 @@ def test_a_long_story_hides_no_standing_alarm_and_takes_no_more_queries(pallet, 
 
     def add_cleared(count):
         for _ in range(count):
-            alarm(pallet, "Over", cleared_at=timezone.now() + timedelta(seconds=1))
+            alarm(pallet, "Over", returned=True, cleared_at=timezone.now() + timedelta(seconds=1))
 
     whereabouts.put_at(pallet, 1, 1)
     alarm(pallet, "Still standing")
@@ -100,3 +101,10 @@ def test_a_long_story_hides_no_standing_alarm_and_takes_no_more_queries(pallet, 
     whole = told(read("?older=1"))
     assert len(whole) == 2 + 2 + 1 + 40 * 2 + 10 * 3
     assert told(read()) == whole[-30:]
+
+
+def test_no_alarm_is_not_passed_off_as_checked(pallet, read):
+    judge(pallet.warehouse_id)
+    assert "not checked yet" not in read()
+    whereabouts.put_at(pallet, 1, 1)
+    assert "not checked yet" in read()

@@ -5,12 +5,21 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.core import exceptions as django_errors
-from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.exceptions import (
+    APIException,
+    ErrorDetail,
+    NotAuthenticated,
+    UnsupportedMediaType,
+    ValidationError,
+)
 from rest_framework.fields import get_error_detail
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from warehouse.errors import InputError
+
+_NO_TOKEN = "Send the header Authorization: Bearer <token>. Sign in at /tokens/ to get a token."
+_NOT_JSON = "Send the header Content-Type: application/json."
 
 
 class ConflictError(APIException):
@@ -28,6 +37,10 @@ def answer(error: Exception, context: dict[str, Any]) -> Response | None:
         error = ValidationError({"non_field_errors": [str(error)]})
     elif isinstance(error, django_errors.TooManyFieldsSent):
         error = ValidationError({"detail": "The query has too many parameters."})
+    elif isinstance(error, NotAuthenticated):
+        error.detail = ErrorDetail(_NO_TOKEN, error.default_code)
+    elif isinstance(error, UnsupportedMediaType):
+        error.detail = ErrorDetail(f"{error.detail} {_NOT_JSON}", error.default_code)
     return exception_handler(error, context)
 
 

@@ -18,6 +18,7 @@ from warehouse.wms import inbound
 
 MAX_ITEMS = 200
 MAX_BATCH_LINES = 1000
+_NO_ITEMS = 'Send messages as {"items": [...]}, even if there is only one.'
 
 
 class _Message(StrictSerializer):
@@ -88,7 +89,9 @@ def _routes_for(kind: str, shape: type[StrictSerializer], summary: str) -> Any:
             self.require_officer()
             results = []
             with self.editing():
-                _limit_lines(request.data.get("items") if isinstance(request.data, dict) else None)
+                if not isinstance(request.data, dict) or "items" not in request.data:
+                    raise serializers.ValidationError({"items": [_NO_ITEMS]})
+                _limit_lines(request.data["items"])
                 for index, item in enumerate(self.read_body(batch)["items"]):
                     blame = partial(faults_under, "items", index)
                     with blame():

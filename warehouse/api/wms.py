@@ -17,7 +17,10 @@ from warehouse.errors import InputError
 from warehouse.identifiers import normal_pallet_code
 from warehouse.models import ApiToken, Material, PalletLine, Role, Warehouse
 from warehouse.models.pallets import MAX_LINES
+from warehouse.units import MASS_UNITS, VOLUME_UNITS
 from warehouse.wms.contents import EMPTY_LINE
+
+_NO_SUCH_UNIT = f"Give one of these units: {', '.join([*VOLUME_UNITS, *MASS_UNITS])}."
 
 
 class WarehouseRoutes(ReadViewSet):
@@ -58,6 +61,8 @@ class PalletCode(Text):
 
 
 class _Name(Text):
+    advice = ""  # if there is none of that name
+
     def __init__(self, **options: Any) -> None:
         super().__init__(help_text="Its name, in any letter case.", **options)
 
@@ -67,7 +72,7 @@ class _Name(Text):
             if found := things.filter(**{lookup: name}).order_by()[:1]:
                 return found[0]
         kind = things.model._meta.verbose_name
-        raise serializers.ValidationError(f"There is no {kind} {name}.")
+        raise serializers.ValidationError(f"There is no {kind} {name}. {self.advice}".strip())
 
     def run_validators(self, value: Any) -> None:
         """They are for text, and this has become the thing that it names."""
@@ -79,6 +84,8 @@ class SlotName(_Name):
 
 
 class MaterialName(_Name):
+    advice = "Send it to inbound/materials/ first."
+
     def to_internal_value(self, data: Any) -> Any:
         return self.among(Material.objects.all(), data)
 
@@ -89,6 +96,7 @@ class NamedLineSerializer(ModelSerializer):
     class Meta:
         model = PalletLine
         fields = ["material", *EMPTY_LINE]
+        extra_kwargs = {"unit": {"error_messages": {"invalid_choice": _NO_SUCH_UNIT}}}
 
     def validate(self, line: dict[str, Any]) -> dict[str, Any]:
         return EMPTY_LINE | line

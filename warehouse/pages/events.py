@@ -36,16 +36,18 @@ def show_list(visit: Visit) -> HttpResponse:
             return code
         return format_html('<a href="{}">{}</a>', visit.url("pallet-detail", event.pallet_id), code)
 
+    def place(event: StockEvent) -> str:
+        return unbroken(event.slot_name) or place_of_event(event, visit.units)
+
     columns: list[Column] = [
         Computed("No.", lambda event: event.sequence, "sequence"),
         "occurred_at",
-        "kind",
+        Computed("Kind", lambda event: [event.get_kind_display(), *corrections(event)], "kind"),
         Computed("Pallet", pallet, "pallet_code"),
-        Computed("Place", lambda event: unbroken(place_of_event(event, visit.units)), "slot_name"),
+        Computed("Place", place, "slot_name"),
         Computed("Vehicle", lambda event: unbroken(event.vehicle_name), "vehicle_name"),
         "source",
         Computed("Sure", lambda event: unbroken(sureness(event)), "confidence"),
-        Computed("Correction", corrections),
     ]
     rows = StockEvent.objects.filter(warehouse_id=visit.warehouse.pk).order_by("-sequence")
     rows = rows.annotate(has_pallet=Exists(Pallet.objects.filter(pk=OuterRef("pallet_id"))))

@@ -10,7 +10,7 @@ from django.utils.html import format_html
 from django.utils.http import urlencode
 
 from warehouse.models import AuditEntry, Pallet, PalletLine, StockEvent
-from warehouse.pages.display import NOTHING, Panel, link, number, shown
+from warehouse.pages.display import NOTHING, Panel, link, number, shown, unbroken
 from warehouse.pages.events import corrections, place_of_event, sureness
 from warehouse.pages.trail import changes
 from warehouse.pages.visit import Visit
@@ -62,12 +62,12 @@ def timeline(visit: Visit, pallet: Pallet, *other_records: Record) -> Panel:
     rows = [
         [
             shown(each.time, visit.units),
-            *(text or NOTHING for text in (each.what, each.details, each.by)),
+            *(text or NOTHING for text in (unbroken(each.what), each.details, each.by)),
             _replay_link(visit, pallet, each.recorded_at or each.time),
         ]
         for each in found[:most]
     ]
-    return Panel(heading, ["Time", "What", "Details", "By", "Floor"], rows, more, "time-line")
+    return Panel(heading, ["Time", "What", "Details", "By", "On the map"], rows, more, "time-line")
 
 
 def _replay_link(visit: Visit, pallet: Pallet, time: datetime) -> str:
@@ -140,9 +140,9 @@ def _details(entry: AuditEntry, units: UnitSystem) -> str:
 
 
 def _place(values: dict[str, Any], units: UnitSystem) -> str:
-    if name := values["slot"] or values["vehicle"]:
+    if name := values.get("slot") or values.get("vehicle"):
         return str(name)
-    if values["x_m"] is None:
+    if values.get("x_m") is None:
         return "No place"
     return ", ".join(shown(values[axis], units, axis) for axis in ("x_m", "y_m"))
 

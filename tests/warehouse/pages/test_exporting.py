@@ -47,10 +47,10 @@ def test_every_page_of_the_filtered_sorted_list_in_the_warehouses_units(hall, ge
     Slot.objects.create(warehouse=hall, name="B", x_m=30, y_m=3)
     query = {"q": "A", "sort": "-x_m", "page": 2}
     header, *rows = csv_rows(get("slot-list", format="csv", **query))
-    x = header.index("X (ft)")
+    x = header.index("Centre x (ft)")
     assert [(row[0], row[x]) for row in rows] == [(f"A{n}", str(n)) for n in range(52, 0, -1)]
     cells = list(sheet(get("slot-list", format="xlsx", **query)).values)
-    assert [row[x] for row in cells] == ["X (ft)", *range(52, 0, -1)]
+    assert [row[x] for row in cells] == ["Centre x (ft)", *range(52, 0, -1)]
 
 
 def test_times_are_the_warehouses(hall, get):
