@@ -10,6 +10,8 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.text import capfirst
 
 from hardware import recent
 from hardware.contract import Kind
@@ -35,7 +37,11 @@ class PointForm(forms.Form):
             installation=forms.ModelChoiceField(
                 self.warehouse.installations.all(), empty_label=None
             ),
-            name=forms.CharField(max_length=100, help_text="Points with one name go together."),
+            name=forms.CharField(
+                max_length=100,
+                initial=f"{timezone.localdate()}",
+                help_text="Points with one name go together.",
+            ),
             tag=OneOf(self.warehouse.tags.all()),
             seconds=forms.IntegerField(min_value=1, max_value=MAX_SECONDS, initial=10),
             x_m=LengthField(units, "x"),
@@ -85,6 +91,8 @@ class Collector:
             "hardware/collect.html",
             title=f"Collect {self.noun}",
             intro=self.intro,
+            plural=capfirst(self.model._meta.verbose_name_plural),
+            list_url=visit.url(f"{self.model._meta.model_name}-list"),
             form=form,
             started_s=started_s and repr(started_s),
             plan=_plan(visit, installation, so_far),

@@ -37,7 +37,7 @@ class ConnectionForm(BrokerPasswordForm, PluginForm):
         label="Or a new own tag",
         required=False,
         max_length=64,
-        help_text="Its id, such as 0A1F. Leave both empty if the device reports other tags.",
+        help_text="The device's id, if it is itself a tag. Empty if it reports other tags.",
     )
     field_order = [
         "name",
@@ -58,6 +58,9 @@ class ConnectionForm(BrokerPasswordForm, PluginForm):
         self.fields["mqtt_ca"].widget.attrs["rows"] = 3
         if self.instance.capture_name:
             self.fields["capture_file"].label = f"Capture, to replace {self.instance.capture_name}"
+        if not self.visit.warehouse.tags.exists():
+            del self.fields["tag"]
+            self.fields["new_tag"].label = "Own tag"
         self.fields["port"].widget.attrs |= {"list": "ports", "autocomplete": "off"}
         chosen = self["transport"].value()
         for way, names in LINK_FIELDS.items():

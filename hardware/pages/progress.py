@@ -33,7 +33,7 @@ class Step(NamedTuple):
 TONES = {"Yes": "success", "Partly": "warning", "Not yet": "secondary", "No": "danger"}
 
 _LINK_REMEDIES = {
-    "No such file": "Check that the device is plugged into the computer that runs Palletwatch.",
+    "No such file": "Check the name, and that it is plugged into the computer that runs Palletwatch.",
     "Permission denied": "Let Palletwatch's user open it: on Linux, add it to the group dialout.",
     "already in use": "Close the terminal or other program that has it open.",
 }
@@ -150,7 +150,7 @@ def _remedy(
 
 
 def _following(visit: Visit, connection: Connection) -> Step:
-    question, now = "Is each tag on a pallet or vehicle?", timezone.now()
+    question, now = "Is each tag bound?", timezone.now()
     heard = Tag.objects.filter(
         states__installation=connection.installation_id,
         states__heard_at__gte=_silence_began(connection),
@@ -166,7 +166,7 @@ def _following(visit: Visit, connection: Connection) -> Step:
     return Step(
         question,
         "Partly" if free_count < count else "No",
-        f"The live map shows a tag once it is bound. Heard but free: {free_count:,}.",
+        f"The live map shows a tag once it is on a pallet or vehicle. Still free: {free_count:,}.",
         tuple(
             link
             for tag in free[:MOST_NAMED]

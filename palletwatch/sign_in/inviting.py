@@ -46,17 +46,21 @@ class InvitationForm(EditForm):
 def show_list(visit: Visit) -> HttpResponse:
     def state(invitation: Invitation) -> str:
         now = invitations.state_of(invitation)
-        mark = badge(now, _TONES.get(now, "secondary"))
-        if now != State.OPEN:
-            return format_html("{} {}", mark, invitation.accepted_by or "")
+        return badge(now, _TONES.get(now, "secondary"))
+
+    def action(invitation: Invitation) -> str:
+        if invitations.state_of(invitation) != State.OPEN:
+            return ""
         url = visit.url("invitation-withdraw", invitation.pk)
-        return format_html('{} <a href="{}">Withdraw</a>', mark, url)
+        return format_html('<a href="{}">Withdraw</a>', url)
 
     columns: list[Column] = [
         *("full_name", "email", "role"),
         Computed("Invited by", lambda each: each.invited_by.username),
         "expires_at",
         Computed("State", state),
+        Computed("Account", lambda each: each.accepted_by and each.accepted_by.username),
+        Computed("Action", action, exported=False),
     ]
     rows = _rows(visit).select_related("invited_by", "accepted_by")
     rows = rows.prefetch_related("invited_by__memberships")

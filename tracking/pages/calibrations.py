@@ -71,6 +71,8 @@ _MODEL = Computed("Model in use", lambda each: LABELS.get(_in_use(each)))
 calibrations = SamplePages(
     model=Calibration,
     intro="Ranges measured over known distances, from which the hardware's errors are corrected.",
+    empty="There are none, and tracking works without. If ranges read long or short, choose "
+    "“Collect on the floor”, or upload measurements with “Add calibration”.",
     fields=["name"],
     columns=[STATE, "installation", _MODEL, "count"],
     related=["installation"],

@@ -35,11 +35,14 @@ class UploadForm(ReasonForm):
             installation=forms.ModelChoiceField(
                 visit.warehouse.installations.all(), empty_label=None
             ),
-            name=forms.CharField(max_length=100, required=False, help_text="Empty for the file's."),
+            name=forms.CharField(
+                max_length=100, required=False, help_text="If empty, the file's name."
+            ),
             file=forms.FileField(help_text=f"{file_help} Up to {MAX_SAMPLES:,} rows."),
             unit=forms.ChoiceField(
                 label="Unit of length",
                 choices=[(unit, unit) for unit in LENGTH_UNITS],
+                initial=visit.units.length_unit,
                 help_text="For columns whose headings give none.",
             ),
         )

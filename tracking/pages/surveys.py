@@ -61,6 +61,8 @@ def _report(visit: Visit, survey: Survey) -> dict[str, Any]:
 surveys = SamplePages(
     model=Survey,
     intro="Signal levels at known places, from which each beacon's radio map is made.",
+    empty="There are none. Only hardware that measures signal strength, such as Wi-Fi or Bluetooth,"
+    " needs one. Choose “Collect on the floor”, or upload a file with “Add survey”.",
     fields=["name"],
     columns=[STATE, "installation", "count"],
     related=["installation"],

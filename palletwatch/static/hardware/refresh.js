@@ -6,11 +6,19 @@ const TIMEOUT_MS = 10000;
 
 const sections = (page) => [...page.querySelectorAll("main > section")];
 
+function refreshBanner(page) {
+  const [shown, fresh] = [document, page].map((each) => each.querySelector(".health-banner"));
+  if (shown?.isEqualNode(fresh)) return;
+  shown?.remove();
+  if (fresh) byId("main").before(fresh);
+}
+
 async function refresh() {
   const response = await fetch(location.href, { redirect: "error", signal: AbortSignal.timeout(TIMEOUT_MS) });
-  const fresh = sections(new DOMParser().parseFromString(await response.text(), "text/html"));
-  const shown = sections(document);
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  const [shown, fresh] = [document, page].map(sections);
   if (!response.ok || fresh.length !== shown.length) throw new Error("It is another page now.");
+  refreshBanner(page);
   shown.forEach((section, at) => {
     if (section.isEqualNode(fresh[at])) return;
     const focused = section.contains(document.activeElement) && document.activeElement.href;

@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from tests.factories import make_user, make_warehouse
+from tests.support.processes import free_port
 from tests.support.receivers import mail_server
 from tests.warehouse.pages.browsing import send, signed_in
 from warehouse import invitations
@@ -112,7 +113,7 @@ def test_it_is_mailed_and_a_failure_leaves_the_link_to_copy(hall, boss, monkeypa
     monkeypatch.setenv("PALLETWATCH_URL", "https://pallets.example.com")
     with mail_server() as mailbox:
         page = invite(hall, boss, email="ada@example.com")
-        monkeypatch.setenv("PALLETWATCH_MAIL_FROM", "no address")
+        monkeypatch.setenv("PALLETWATCH_SMTP_PORT", str(free_port()))
         failed = invite(hall, boss, email="bob@example.com")
     assert "mailed to ada@example.com" in page.text
     assert [mail.sent_to for mail in mailbox] == [["ada@example.com"]]

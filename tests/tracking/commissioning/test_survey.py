@@ -51,3 +51,9 @@ def test_one_point_covers_a_circle():
 def test_a_file_for_another_place_is_pointed_out(upload):
     assert "No row holds a level" in upload("survey", "x,y,beacon,rssi\n1,1,Z,-50\n").text
     assert "lie outside" in upload("survey", "x,y,beacon,rssi\n100,1,A001,-50\n").text
+
+
+def test_an_upload_is_offered_in_the_warehouses_unit(hall, admin):
+    hall.units = "us"
+    hall.save()
+    assert admin.get(f"/w/{hall.pk}/surveys/add/").context["form"]["unit"].value() == "ft"
