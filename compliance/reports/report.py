@@ -4,12 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django import forms
 from django.conf import settings
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
+from compliance.judge.gaps import founded_at
 from compliance.models.reports import midnight, today_at
 from compliance.reports.document import Document, Stamp
 from warehouse.audit.trail import trail_head
@@ -41,7 +43,9 @@ class PeriodForm(ReportForm):
 
     def prepare(self) -> None:
         self.today = today_at(self.warehouse)
-        self.initial = {"since": self.today - timedelta(days=29), "until": self.today}
+        founded = founded_at(self.warehouse).astimezone(ZoneInfo(self.warehouse.time_zone)).date()
+        since = max(self.today - timedelta(days=29), min(founded, self.today))
+        self.initial = {"since": since, "until": self.today}
 
     def clean(self) -> dict[str, Any]:
         since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")

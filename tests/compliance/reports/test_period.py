@@ -27,6 +27,13 @@ def alarm(hall, began, cleared, pallets=("A",), kind="separation", status="viola
 
 
 @pytest.fixture
+def hall(hall):
+    """Stocked from the start, or all of its time would be blind."""
+    make.make_pallet(hall, "STANDING", "toxic", at=(35, 15))
+    return hall
+
+
+@pytest.fixture
 def watched(hall, clock):
     clock(utc(3, 20))
     JudgeState.objects.create(warehouse=hall, judged_at=utc(3, 20))
@@ -122,3 +129,15 @@ def test_a_time_without_rules_is_blind(watched, clock):
 )
 def test_an_impossible_period_is_refused(watched, since, until):
     assert REPORTS["compliance"].form({"since": since, "until": until}, watched).non_field_errors()
+
+
+def test_a_new_warehouse_is_reported_from_its_first_day_and_is_blind_until_stocked(db, clock):
+    clock(utc(3, 8, 10))
+    new = make.make_warehouse("New")
+    clock(utc(3, 9, 12))
+    make.make_pallet(new, "P", at=(5, 5))
+    JudgeState.objects.create(warehouse=new, judged_at=utc(3, 9, 12))
+    assert [(row[0], row[1], row[3]) for row in rows(built("compliance", new), BLIND)] == [
+        (utc(3, 8), utc(3, 8, 10), "The warehouse was not yet set up in Palletwatch"),
+        (utc(3, 8, 10), utc(3, 9, 12), "No stock had been entered"),
+    ]

@@ -55,6 +55,7 @@ def test_a_plan_becomes_a_layout_in_which_a_tag_is_tracked(empty_stack, page):
     page.get_by_role("link", name="Add a warehouse").click()
     page.locator("[name=name]").fill("North")
     page.locator("[name=units]").select_option("metric")
+    page.get_by_text("More settings").click()
     page.locator("[name=ceiling_m]").fill("7")
     page.locator("[name=outline_m]").fill("10 x 10")
     page.locator("[name=name]").press("Enter")
