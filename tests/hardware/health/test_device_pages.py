@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils.html import strip_tags
 
+from hardware import backlog
 from hardware.contract import Battery, Decoded, drivers
 from tracking.models import Tag
 
@@ -65,7 +66,9 @@ def test_raw_lines_are_text_or_hex_and_bounded(site):
     assert len(lines) == 100
 
 
-def test_more_tags_take_no_more_queries(site):
+def test_more_tags_take_no_more_queries(site, monkeypatch):
+    monkeypatch.setattr(backlog, "MEASURE_EVERY_S", 0)  # or the clock decides which post measures
+
     def queries(count):
         with CaptureQueriesContext(connection) as made:
             site.send([{"tag": f"N{n}", "x": 1, "y": 1} for n in range(count)], after_s=1)

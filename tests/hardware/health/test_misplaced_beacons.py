@@ -8,6 +8,8 @@ from palletwatch.health import problems
 from tracking.models import Beacon, BeaconWatch, Tag
 from tracking.simulator.ranging import RangeSensor
 
+pytestmark = pytest.mark.slow
+
 TAGS = 60
 MORE_BEACONS_M = [(13, 0), (27, 0), (0, 10), (13, 10), (27, 10), (40, 10), (13, 20), (27, 20)]
 

@@ -58,6 +58,7 @@ def watch(simulation, duration_s, monkeypatch, commit):
 
 
 @pytest.mark.parametrize("hardware", FILTERS)
+@pytest.mark.slow
 def test_things_move_near_their_true_places_and_only_the_mistake_alarms(
     hardware, tmp_path, monkeypatch, django_capture_on_commit_callbacks
 ):
@@ -81,6 +82,7 @@ def test_things_move_near_their_true_places_and_only_the_mistake_alarms(
         records.hardware_for("swarm" if hardware == "chirp" else "chirp")
 
 
+@pytest.mark.slow
 def test_untagged_pallets_are_booked_where_they_truly_go_also_across_a_restart(
     tmp_path, monkeypatch, django_capture_on_commit_callbacks
 ):

@@ -229,6 +229,7 @@ def feeding(world, route, visitor, answer):
 
 
 @pytest.mark.parametrize("route", sorted(ROUTES.keys() & RULES.keys()))
+@pytest.mark.slow
 def test_a_route_follows_its_rule(world, route):
     faults = [fault for visitor in sorted(EVERYONE) for fault in faults_of(world, route, visitor)]
     assert not faults, "\n".join(faults)

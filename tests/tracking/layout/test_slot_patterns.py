@@ -28,6 +28,7 @@ def test_a_pattern_that_gives_two_slots_one_name_is_refused(db):
         edit(rack, bays=11, levels=11, slot_pattern="{bay}{level}")
 
 
+@pytest.mark.slow
 def test_a_rack_stored_before_there_were_patterns_keeps_its_slot_names(tmp_path):
     names = Stack(tmp_path).python("""
         from django.core.management import call_command

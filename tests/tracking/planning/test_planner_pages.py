@@ -201,6 +201,7 @@ def test_an_impossible_brief_starts_no_job(hall, ask, values, cause):
     assert not hall.jobs.exists()
 
 
+@pytest.mark.slow
 def test_a_proposal_keeps_fixed_beacons_and_moves_the_others_to_where_they_may_hang(hall, ask):
     hung = beacons([(3.333, 6), (30, 5)], room="Bay")
     hung[0]["fixed"] = True
