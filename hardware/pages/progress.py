@@ -33,7 +33,7 @@ class Step(NamedTuple):
 TONES = {"Yes": "success", "Partly": "warning", "Not yet": "secondary", "No": "danger"}
 
 _LINK_REMEDIES = {
-    "No such file": "Check the name, and that it is plugged into the computer that runs Palletwatch.",
+    "No such file": "Check its name. Is it plugged into the computer that runs Palletwatch?",
     "Permission denied": "Let Palletwatch's user open it: on Linux, add it to the group dialout.",
     "already in use": "Close the terminal or other program that has it open.",
 }
