@@ -178,7 +178,8 @@ class InventoryImporter(Importer):
         if point is None or (now and now.source == Source.ENTERED and (now.x_m, now.y_m) == point):
             return None
         if not self.warehouse.covers(*point):
-            raise InputError(f"{self._place_words(point)} is outside the warehouse's outline.")
+            at = self._place_words(point)
+            raise InputError(f"That is outside the warehouse's outline: {at}.")
         return point
 
 
