@@ -124,9 +124,10 @@ def test_a_refused_sign_in(page, site):
     assert not (found := faults(page)), found
 
 
-def test_too_large_a_file_is_explained_on_a_page(tab, site):
+def test_too_large_a_file_is_explained_on_a_page(tab, site, tmp_path):
     tab.goto(site.urls["inventory-import"])
-    sheet = {"name": "big.csv", "mimeType": "text/csv", "buffer": b"x" * MAX_PAGE_BYTES}
+    sheet = tmp_path / "big.csv"
+    sheet.write_bytes(b"x" * MAX_PAGE_BYTES)
     tab.locator("[type=file]").set_input_files(sheet)
     tab.locator("main form:has([type=file]) button").first.click()
     expect(tab.get_by_role("heading", name="That file is too large")).to_be_visible()

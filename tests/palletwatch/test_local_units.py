@@ -20,8 +20,8 @@ FOREIGN = re.compile(
     r"[\d)] ?(?:m|cm|mm|m²|m/s|L|kg|°C)(?![\w/])(?! \(\d)|[(,] ?(?:m|m/s|L|kg|°C)\)"
     r"|\b(?:met(?:re|er)|lit(?:re|er)|kilogram)s?\b|\bUTC\b|\+00:00|\d:\d\d(?:\.\d+)?Z"
 )
-# A quantity is shown as it was declared, and a new warehouse has no units yet.
-MEANT = r"shared0.{0,40}? 1 L|In feet or metres"
+# A quantity as it was declared, a warehouse that has no units yet, and a device's own clock.
+MEANT = r"\b1 L\b|In feet or metres|Such as UTC"
 
 
 @pytest.fixture

@@ -21,7 +21,7 @@ class Installation(Audited):
         "tags start at x",
         null=True,
         blank=True,
-        help_text="For chirps: where a tag stands when it is switched on, to about a metre.",
+        help_text="For chirps: where a tag stands when it is switched on, to within a stride.",
     )
     start_y_m = fields.coordinate("tags start at y", null=True, blank=True)
 
