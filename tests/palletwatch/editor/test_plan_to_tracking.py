@@ -60,7 +60,7 @@ def test_a_plan_becomes_a_layout_in_which_a_tag_is_tracked(empty_stack, page):
     page.locator("[name=outline_m]").fill("10 x 10")
     page.locator("[name=name]").press("Enter")
     board.press("Floor")
-    page.get_by_role("link", name="Layout editor").click()
+    page.get_by_role("navigation", name="Main").get_by_role("link", name="Layout editor").click()
     board.saved()
 
     board.upload(plan_file())
