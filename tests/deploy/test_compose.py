@@ -22,6 +22,8 @@ from tests.deploy.compose import DOCKER, PROXY, Composition, load
 from tests.pipeline.conftest import Site
 from tests.support.processes import eventually
 
+pytestmark = pytest.mark.slow
+
 BESIDE_WEB = ("track", "judge", "beat", "connect")
 HOST = "palletwatch.example.com"
 METRICS_TOKEN = secrets.token_hex()
@@ -77,8 +79,6 @@ def token(up):
     code = f"""
 from palletwatch.startup import start_django; start_django()
 from warehouse import models, tokens
-
-pytestmark = pytest.mark.slow
 user = models.User.objects.create_superuser("admin", {PASSWORD!r})
 print(tokens.issue(models.ApiToken(user=user, name="Tests", scope="write")))
 """

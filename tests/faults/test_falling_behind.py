@@ -25,6 +25,7 @@ pytestmark = pytest.mark.django_db
 OTHER_PAGES = ["/", "/tokens/", "/password/", "/admin/", "/admin/warehouse/pallet/"]
 
 
+@pytest.mark.slow
 def test_every_page_says_that_the_pipeline_is_dead():
     hall = make.make_warehouse()
     site = SimpleNamespace(hall=hall, things=stock(hall, 0))

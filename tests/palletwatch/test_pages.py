@@ -57,6 +57,7 @@ def test_an_untouched_form_changes_nothing(site):
             assert AuditEntry.objects.first() == before, AuditEntry.objects.first().after
 
 
+@pytest.mark.slow
 def test_an_empty_or_odd_form_is_answered(site):
     client = signed_in(site.users["site"])
     for name, url in addresses(site):
@@ -90,6 +91,7 @@ def test_every_delete_is_done_or_explained(site):
                 assert AuditEntry.objects.first().reason == name
 
 
+@pytest.mark.slow
 def test_lists_sort_by_every_column_and_bear_odd_addresses(site):
     client = signed_in(site.users["site"])
     for name, url in addresses(site):

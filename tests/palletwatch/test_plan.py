@@ -32,6 +32,7 @@ def test_hardware_supplies_the_figures():
     assert named.stdout == run(f"{USUAL} --reach 25").stdout
 
 
+@pytest.mark.slow
 def test_tracking_at_a_higher_rate_needs_fewer_beacons():
     slow, fast = (run(f"{USUAL} --target 0.1 --tracked --rate {hz}").stdout for hz in (1, 20))
     assert len(slow.splitlines()) > len(fast.splitlines()) > 3
