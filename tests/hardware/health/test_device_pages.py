@@ -76,5 +76,6 @@ def test_more_tags_take_no_more_queries(site, monkeypatch):
 
     for n in range(50):
         Tag.objects.create(warehouse=site.warehouse, name=f"N{n}")
-    queries(50)
-    assert queries(2) == queries(50)
+    queries(50), queries(50)  # the first writes to the trail, and the second reads that
+    # Of two passes each, since one in four also trims the journal.
+    assert min(queries(2), queries(2)) == min(queries(50), queries(50))
