@@ -96,6 +96,6 @@ def _waiting_bytes(installation_id: int) -> list[tuple[int, int]]:
 def _next_batches(installation_id: int) -> list[InboxBatch]:
     waiting = _waiting_bytes(installation_id)
     count = sum(total <= MAX_PASS_BYTES for total in accumulate(size for _, size in waiting))
-    names = ("id", "installation", "connection", "received_s", "data")
+    names = ("id", "connection_id", "received_s", "data")
     found = rows.select(InboxBatch, names, id=[pk for pk, _ in waiting[: max(count, 1)]])
-    return [InboxBatch(*values) for values in sorted(found)]
+    return [InboxBatch(**dict(zip(names, values, strict=True))) for values in sorted(found)]

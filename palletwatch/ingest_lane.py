@@ -6,6 +6,7 @@ connection, and pass it through middleware for sessions, which costs more than s
 
 import asyncio
 import re
+from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import IO, Any
 
@@ -25,7 +26,7 @@ PATH = re.compile(r"/api/v1/connections/[0-9]{1,18}/ingest/")
 THREADS = 4
 
 
-def with_ingest_lane(other: Application) -> Application:
+def with_ingest_lane(other: Callable[..., Awaitable[None]]) -> Application:
     lane = _Lane()
 
     async def route(scope: Message, receive: Receive, send: Send) -> None:

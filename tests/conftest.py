@@ -49,9 +49,7 @@ def django_db_modify_db_settings(django_db_modify_db_settings):
         return
     template = f"{migrated_sqlite().as_uri()}?immutable=1"
     with closing(sqlite3.connect(connection.creation._get_test_db_name(), uri=True)) as memory:
-        with closing(
-            sqlite3.connect(template, uri=True)
-        ) as kept:
+        with closing(sqlite3.connect(template, uri=True)) as kept:
             kept.backup(memory)
         yield
 

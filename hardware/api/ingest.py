@@ -61,7 +61,7 @@ class IngestView(APIView):
 
         202 means that they are stored. What the driver refuses shows in the connection's `rejects`.
         """
-        connection = _fed.get((request.auth.pk, pk))  # type: ignore[union-attr]
+        connection = _fed.get((request.auth.pk, pk))
         body = feeding.read_body(request._request)
         key = request.headers.get(KEY_HEADER)
         if key is not None and not (0 < len(key) <= MAX_KEY_CHARS and key.isprintable()):

@@ -80,5 +80,5 @@ def _plain(value: Any, units: UnitSystem) -> Value:
     if isinstance(value, Model):
         return str(value)
     if value is None or type(value) in (str, int, float, Decimal, datetime):
-        return value  # type: ignore[no-any-return]
+        return value
     return shown(value, units)

@@ -71,7 +71,7 @@ def timeline(visit: Visit, pallet: Pallet, *other_records: Record) -> Panel:
 
 
 def _replay_link(visit: Visit, pallet: Pallet, time: datetime) -> str:
-    query = urlencode({"at": time.timestamp(), "find": pallet.code})
+    query = urlencode({"at": str(time.timestamp()), "find": pallet.code})
     return format_html('<a href="{}?{}">Replay</a>', visit.url("replay"), query)
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.hardware.drivers.decoding import decode, make, reasons, values
 from tests.hardware.devices import FakeCricket, FakeDevice, joined, reading
+from tests.hardware.drivers.decoding import decode, make, reasons, values
 from tests.support.processes import eventually
 
 NAME = "013a7c100b00005e"

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from hardware import drain, inbox
 from hardware.contract import Decoded, Kind, Reading
 from tests import factories
+from tests.hardware.devices import FakeDevice, FakeSwarm, joined, reading
 from tests.hardware.drivers import test_chirp, test_cricket, test_marvelmind, test_swarm
 from tests.hardware.drivers import test_tinyos as tinyos
 from tests.hardware.drivers.decoding import decode, make, reasons
-from tests.hardware.devices import FakeDevice, FakeSwarm, joined, reading
 from tests.support.processes import eventually
 from tracking.models import Beacon, Installation
 from tracking.simulator.chirps import ChirpSensor

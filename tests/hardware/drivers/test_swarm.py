@@ -1,8 +1,8 @@
 import pytest
 
 from hardware.contract import Kind
-from tests.hardware.drivers.decoding import decode, make, reasons, values
 from tests.hardware.devices import FakeDevice, FakeSwarm, joined, reading
+from tests.hardware.drivers.decoding import decode, make, reasons, values
 from tests.support.processes import eventually
 from warehouse.errors import InputError
 

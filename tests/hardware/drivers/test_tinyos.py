@@ -2,8 +2,8 @@ import pytest
 
 from hardware.contract import Kind, Reading
 from hardware.drivers.tinyos.framing import pack
-from tests.hardware.drivers.decoding import decode, make, reasons, values
 from tests.hardware.devices import FakeDevice, reading
+from tests.hardware.drivers.decoding import decode, make, reasons, values
 from tests.support.processes import eventually
 
 FRAME = bytes.fromhex("7E 45 00 FFFF 007D5E 02 22 0A FFE2 6197 7E")
