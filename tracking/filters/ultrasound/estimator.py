@@ -28,7 +28,7 @@ SETTLED_MPS, SETTLED_SIGMAS = 0.03, 2.0
 LEAST_EFFECTIVE = 25.0
 MOST_STAGES, BLUR_PER_SPREAD = 8, 0.25
 LONGEST_GAP_S = 120.0  # particles spread no further after this
-MOST_DOUBTS = 3
+MOST_DOUBTS = 2
 DOUBT_KEPT, MOST_KEPT_DOUBT_M = 0.6, 1.0  # a longer jump starts a search instead
 LEAST_RADIUS_M = 0.01
 
