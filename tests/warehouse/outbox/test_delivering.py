@@ -5,7 +5,7 @@ import pytest
 from django.db import transaction
 from django.utils import timezone
 
-from palletwatch import health
+from palletwatch import health, retention
 from tests.support.receivers import sweep, sweep_later, web_server
 from warehouse.models import Delivery
 from warehouse.outbox import Message, delivering, post, writing
@@ -108,5 +108,5 @@ def test_the_log_keeps_ninety_days(hook):
         rows = Delivery.objects.filter(pk=delivery.pk)
         rows.update(state="delivered", created_at=then, finished_at=then)
     queue(hook, "new")
-    sweep()
+    retention.leftovers()
     assert [each.event for each in Delivery.objects.all()] == ["new", "kept"]
