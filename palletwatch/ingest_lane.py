@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from django import db
 from django.core.exceptions import RequestAborted
-from django.core.handlers.asgi import ASGIHandler
+from django.core.handlers.asgi import ASGIHandler, ASGIRequest
 from django.core.handlers.exception import convert_exception_to_response
 from django.http import HttpResponseBase
 from django.middleware.common import CommonMiddleware
@@ -20,10 +20,11 @@ from django.middleware.security import SecurityMiddleware
 
 from palletwatch.content_policy import add_policy
 from palletwatch.request_limits import Application, Message, Receive, Send
-from palletwatch.unavailable import AnswerUnavailable
+from palletwatch.unavailable import AnswerUnavailable, no_storage
 
 PATH = re.compile(r"/api/v1/connections/[0-9]{1,18}/ingest/")
 THREADS = 4
+MOST_WAIT_S = 5.0  # behind other posts
 
 
 def with_ingest_lane(other: Callable[..., Awaitable[None]]) -> Application:
@@ -55,7 +56,13 @@ class _Lane(ASGIHandler):
             return
         with body:
             thread = self._threads[int(scope["path"].split("/")[-3]) % THREADS]
-            response = await asyncio.wrap_future(thread.submit(self._answer, scope, body))
+            turn = thread.submit(self._answer, scope, body)
+            answer = asyncio.wrap_future(turn)
+            await asyncio.wait([answer], timeout=MOST_WAIT_S)
+            if turn.cancel():  # it has not begun, so nothing of it is stored
+                response: HttpResponseBase = add_policy(no_storage)(ASGIRequest(scope, body))
+            else:
+                response = await answer
         await self.send_response(response, send)
 
     def _answer(self, scope: Any, body: IO[bytes]) -> HttpResponseBase:

@@ -32,12 +32,12 @@ class AnswerUnavailable(MiddlewareMixin):
         if not _will_pass(error):
             return None
         logger.error("Storage is unavailable: %s", error)
-        return _no_storage(request)
+        return no_storage(request)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
     """For what other middleware raises, which `process_exception` is not shown."""
-    return _no_storage(request) if _will_pass(sys.exception()) else defaults.server_error(request)
+    return no_storage(request) if _will_pass(sys.exception()) else defaults.server_error(request)
 
 
 def _will_pass(error: BaseException | None) -> bool:
@@ -52,7 +52,7 @@ def _will_pass(error: BaseException | None) -> bool:
     return isinstance(error, db.OperationalError | db.InterfaceError)  # no server has answered
 
 
-def _no_storage(request: HttpRequest) -> HttpResponse:
+def no_storage(request: HttpRequest) -> HttpResponse:
     return _come_back(request, 503, "The database is down, busy or out of space.")
 
 
